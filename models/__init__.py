@@ -1,0 +1,1 @@
+"""The data of the problem: instances, trees, results, and the evaluator that ties them."""

@@ -1,0 +1,103 @@
+"""Cells as integer codes, a column at a time."""
+
+import reprlib
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dfep.models.errors import InputError
+from dfep.models.labels import label
+
+Codes: TypeAlias = NDArray[np.integer[Any]]
+
+
+class Column(NamedTuple):
+    """One test's cells. Object `i` may give any of the outcomes `values[codes[i]]`."""
+
+    codes: Codes
+    values: Sequence[tuple[str, ...]]
+
+    @property
+    def outcomes(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(outcome for value in self.values for outcome in value))
+
+
+def code_type(count: int) -> np.dtype[Any]:
+    """Return the narrowest type that holds `count` different codes."""
+    return np.min_scalar_type(max(count - 1, 0))
+
+
+def as_list(values: object, what: str) -> list[Any]:
+    """Return the items of an ordered collection."""
+    unordered_or_text = isinstance(values, str | bytes | Mapping | set | frozenset)
+    if unordered_or_text or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0:
+        raise InputError(f"{what} must be a list or an array, not {reprlib.repr(values)}")
+    return list(values)
+
+
+def encode(outcomes: object) -> tuple[int, list[Column]]:
+    """Return the number of rows of a table of outcomes, and its columns."""
+    if hasattr(outcomes, "columns"):
+        raise InputError("to read a DataFrame, use Instance.from_frame(frame)")
+    if isinstance(outcomes, np.ndarray) and outcomes.ndim == 2 and outcomes.dtype.kind in "biu":
+        return len(outcomes), [_encode_integers(cells) for cells in np.asarray(outcomes).T]
+    rows = [
+        as_list(row, f"row {number} of the outcomes")
+        for number, row in enumerate(as_list(outcomes, "the outcomes"), 1)
+    ]
+    for number, row in enumerate(rows, 1):
+        if len(row) != len(rows[0]):
+            raise InputError(f"row {number} has {len(row)} outcomes, but row 1 has {len(rows[0])}")
+    columns = enumerate(zip(*rows, strict=True), 1)
+    return len(rows), [_encode_cells(cells, number) for number, cells in columns]
+
+
+def _encode_integers(cells: NDArray[Any]) -> Column:
+    cells = np.ascontiguousarray(cells)
+    if len(cells) and cells.min() >= 0 and cells.max() < 2**16:
+        indices = cells.astype(np.intp)
+        present = np.bincount(indices) > 0
+        values, codes = np.flatnonzero(present).astype(cells.dtype), (present.cumsum() - 1)[indices]
+    else:
+        values, codes = np.unique(cells, return_inverse=True)
+    return Column(codes.astype(code_type(len(values))), [(str(v),) for v in values.tolist()])
+
+
+def _encode_cells(cells: Sequence[Any], column: int) -> Column:
+    try:
+        distinct = dict.fromkeys(cells, 0)
+    except TypeError:
+        cells = [_hashable(cell, row, column) for row, cell in enumerate(cells, 1)]
+        distinct = dict.fromkeys(cells, 0)
+    values: dict[tuple[str, ...], int] = {}
+    for cell in distinct:
+        choices = cell if isinstance(cell, frozenset) else [cell]
+        if not choices or any(is_missing(choice) for choice in choices):
+            row = next(number for number, other in enumerate(cells, 1) if other is cell)
+            raise InputError(
+                f"row {row}, column {column} has no outcome; "
+                "give it one, or a set of the outcomes that are possible"
+            )
+        value = tuple(sorted({label(choice) for choice in choices}))
+        distinct[cell] = values.setdefault(value, len(values))
+    codes = np.fromiter(map(distinct.__getitem__, cells), code_type(len(values)), len(cells))
+    return Column(codes, list(values))
+
+
+def _hashable(cell: object, row: int, column: int) -> object:
+    if isinstance(cell, set):
+        return frozenset(cell)
+    try:
+        hash(cell)
+    except TypeError:
+        raise InputError(
+            f"row {row}, column {column} must hold an outcome or a set of outcomes, "
+            f"not {reprlib.repr(cell)}"
+        ) from None
+    return cell
+
+
+def is_missing(value: object) -> bool:
+    return value is None or (isinstance(value, float | np.floating) and bool(np.isnan(value)))

@@ -1,0 +1,145 @@
+"""The one evaluator: every cost that dfep reports is computed here, in exact arithmetic."""
+
+import operator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dfep.models.errors import InputError, InvalidTreeError
+from dfep.models.instance import Instance, problem_of
+from dfep.models.labels import listing, suggestion
+from dfep.models.nodes import Leaf, Split
+from dfep.models.problem import Problem
+from dfep.models.tree import Tree
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """What a valid tree costs on an instance."""
+
+    expected_cost: Fraction
+    worst_cost: Fraction
+    depth: int
+    _instance: Instance = field(repr=False, compare=False)
+    _leaves: NDArray[np.intp] = field(repr=False, compare=False)  # [problem row] -> node
+    _path_costs: list[int] = field(repr=False, compare=False)  # [node] -> cost units to reach it
+
+    @cached_property
+    def object_costs(self) -> tuple[Fraction, ...]:
+        """Each object's cost, in table order: the mean, where it may give several outcomes."""
+        instance = self._instance
+        totals = [0] * len(instance.objects)
+        leaves = self._leaves[instance._rows].tolist()
+        for owner, leaf in zip(instance._owners.tolist(), leaves, strict=True):
+            totals[owner] += self._path_costs[leaf]
+        counts = np.bincount(instance._owners).tolist()
+        unit = instance._problem.cost_unit
+        return tuple(unit * total / count for total, count in zip(totals, counts, strict=True))
+
+
+def evaluate(instance: Instance, tree: Tree) -> Evaluation:
+    """Check that a tree identifies every object of an instance, and return what it costs.
+
+    Branches that no object takes are ignored.
+
+    Raises:
+        InputError: the tree uses a test that the instance lacks.
+        InvalidTreeError: some object finds no branch, or ends at a leaf of another class.
+    """
+    problem = problem_of(instance)
+    if not isinstance(tree, Tree):
+        raise InputError(f"expected a Tree, such as result.tree, not {type(tree).__name__}")
+    tests, edges, path_costs, depths = _index(problem, tree)
+    leaves = _descend(instance, tests, edges)
+    _check_classes(instance, tree, leaves)
+    reached = leaves.tolist()
+    row_costs = [path_costs[leaf] for leaf in reached]
+    return Evaluation(
+        expected_cost=sum(map(operator.mul, row_costs, problem.weights)) * problem.expected_unit,
+        worst_cost=max(row_costs) * problem.cost_unit,
+        depth=max(depths[leaf] for leaf in reached),
+        _instance=instance,
+        _leaves=leaves,
+        _path_costs=path_costs,
+    )
+
+
+def _index(
+    problem: Problem, tree: Tree
+) -> tuple[NDArray[np.intp], dict[int, int], list[int], list[int]]:
+    """Return each node's test (-1 at a leaf), the edges, and each node's path cost and depth."""
+    count = len(tree._nodes)
+    tests, path_costs, depths = [-1] * count, [0] * count, [0] * count
+    edges: dict[int, int] = {}  # parent * arity + outcome -> child
+    outcome_codes: dict[int, dict[str, int]] = {}
+    for index, node in enumerate(tree._nodes):
+        if not isinstance(node, Split):
+            continue
+        if node.test not in problem.test_index:
+            raise InputError(
+                f"the tree does not fit the table: node {index} runs {node.test!r}, which is not "
+                f"among the tests; {suggestion(node.test, problem.tests)}"
+            )
+        test = tests[index] = problem.test_index[node.test]
+        if test not in outcome_codes:
+            outcome_codes[test] = {name: code for code, name in enumerate(problem.outcomes[test])}
+        for name, child in node.branches.items():
+            outcome = outcome_codes[test].get(name)
+            if outcome is not None:
+                edges[index * problem.arity + outcome] = child
+                path_costs[child] = path_costs[index] + problem.costs[test][outcome]
+                depths[child] = depths[index] + 1
+    return np.array(tests, np.intp), edges, path_costs, depths
+
+
+def _descend(
+    instance: Instance, tests: NDArray[np.intp], edges: dict[int, int]
+) -> NDArray[np.intp]:
+    """Move all rows down a level at a time, and return the leaf that each reaches."""
+    problem = instance._problem
+    keys = np.array([*sorted(edges), np.iinfo(np.intp).max], np.intp)
+    children = np.array([edges[key] for key in keys[:-1].tolist()], np.intp)
+    at = np.zeros(problem.row_count, np.intp)
+    moving = np.flatnonzero(tests[at] >= 0)
+    while len(moving):
+        parents = at[moving]
+        wanted = parents * problem.arity + problem.codes[moving, tests[parents]]
+        found = keys.searchsorted(wanted)
+        lost = keys[found] != wanted
+        if lost.any():
+            row = int(moving[lost.argmax()])
+            test = tests[at[row]]
+            raise InvalidTreeError(
+                f"{_object_at(instance, row)!r} gives "
+                f"{problem.outcomes[test][problem.codes[row, test]]!r} for test "
+                f"{problem.tests[test]!r}, and node {at[row]} of the tree has no such branch"
+            )
+        at[moving] = arrived = children[found]
+        moving = moving[tests[arrived] >= 0]
+    return at
+
+
+def _check_classes(instance: Instance, tree: Tree, leaves: NDArray[np.intp]) -> None:
+    problem = instance._problem
+    code_of = {names: code for code, names in enumerate(problem.leaves)}
+    claims = [
+        code_of.get(tuple(sorted(set(node.classes))), -1) if isinstance(node, Leaf) else -1
+        for node in tree._nodes
+    ]
+    wrong = np.array(claims)[leaves] != problem.classes
+    if wrong.any():
+        row = int(wrong.argmax())
+        leaf = tree._nodes[leaves[row]]
+        assert isinstance(leaf, Leaf)
+        right = problem.leaves[problem.classes[row]]
+        raise InvalidTreeError(
+            f"{_object_at(instance, row)!r} ends at node {leaves[row]} of the tree, which says "
+            f"{listing(leaf.classes)} and should say {listing(right)}"
+        )
+
+
+def _object_at(instance: Instance, row: int) -> str:
+    return instance.objects[int(instance._owners[(instance._rows == row).argmax()])]

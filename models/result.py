@@ -1,0 +1,87 @@
+"""What a solve returns."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal, TypeAlias
+
+from dfep.models.numbers import exact_text, json_number
+from dfep.models.tree import Tree
+
+Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
+Objective: TypeAlias = Literal["expected", "worst", "worst-then-expected"]
+StopReason: TypeAlias = Literal["time", "memory", "interrupt"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """A tree, its exact costs, and what is proven about it.
+
+    Attributes:
+        status: `optimal` and `infeasible` are proven. `feasible` is a valid tree within the
+            bounds, and `unknown` means that the solve stopped without one.
+        lower_bound: no tree within the bounds does better. It bounds the worst cost when that is
+            minimized, and otherwise the expected cost. None where no tree can exist.
+        stopped: why the solve ended early, if it did.
+    """
+
+    status: Status
+    method: str
+    minimize: Objective
+    tree: Tree | None = None
+    expected_cost: Fraction | None = None
+    worst_cost: Fraction | None = None
+    depth: int | None = None
+    lower_bound: Fraction | None = None
+    stopped: StopReason | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints."""
+        costs = {
+            "expected_cost": self.expected_cost,
+            "worst_cost": self.worst_cost,
+            "lower_bound": self.lower_bound,
+        }
+        return {
+            "status": self.status,
+            "method": self.method,
+            "minimize": self.minimize,
+            **{name: None if cost is None else json_number(cost) for name, cost in costs.items()},
+            "depth": self.depth,
+            "stopped": self.stopped,
+            "exact": {
+                name: None if cost is None else exact_text(cost) for name, cost in costs.items()
+            },
+            "tree": None if self.tree is None else self.tree.to_dict(),
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Front:
+    """The non-dominated trees, by rising worst cost and falling expected cost.
+
+    Attributes:
+        complete: every point is proven, and none is missing.
+        stopped: why the work ended early, if it did.
+    """
+
+    points: tuple[Result, ...]
+    complete: bool
+    stopped: StopReason | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints."""
+        return {
+            "complete": self.complete,
+            "stopped": self.stopped,
+            "points": [point.to_dict() for point in self.points],
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """The state of a running solve, as passed to its `progress` callback."""
+
+    seconds: float
+    minimize: Literal["expected", "worst"]
+    cost: Fraction | None
+    lower_bound: Fraction

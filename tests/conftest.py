@@ -1,0 +1,31 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of reference tables, with its optima.csv."""
+    if "DFEP_DATA" not in os.environ:
+        pytest.skip("set DFEP_DATA to the folder of reference tables")
+    return Path(os.environ["DFEP_DATA"]).resolve()
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Run the real command in the test's own folder."""
+
+    def run(*arguments, stdin=None):
+        return subprocess.run(
+            [sys.executable, "-m", "dfep", *map(str, arguments)],
+            input=stdin or "",
+            capture_output=True,
+            encoding="utf-8",
+            cwd=tmp_path,
+            check=False,
+        )
+
+    return run

@@ -1,0 +1,110 @@
+"""Search problems whose optima are known from theory. Every test costs 1."""
+
+import itertools
+import math
+from collections.abc import Iterable
+from string import ascii_lowercase
+
+import numpy as np
+
+from dfep.models.columns import as_list
+from dfep.models.errors import InputError, TooLargeError
+from dfep.models.families.building import HUGE, require_fit, yes_no_columns
+from dfep.models.instance import Instance
+from dfep.models.numbers import Number, whole
+
+MAX_CONFLICT_DEPTH = 11
+"""One more, and the weights would have too many digits to be read back from a table."""
+
+
+def prefix_code(weights: Iterable[Number]) -> Instance:
+    """Every split of the objects in two is a test, so a Huffman code gives the least expected cost.
+
+    >>> prefix_code([5, 2, 1]).tests
+    ('in {s1}', 'in {s2}', 'in {s1 s2}')
+    """
+    weights = _priors(weights)
+    count = len(weights)
+    splits = 2 ** (min(count, HUGE) - 1) - 1
+    require_fit(f"a prefix code for {count:,} objects", count, splits)
+    # The last object is never in the subset, since a complement is the same split.
+    members = np.arange(1, splits + 1)[:, None] >> np.arange(count) & 1
+    tests = [
+        "in {" + " ".join(f"s{place + 1}" for place in np.flatnonzero(subset)) + "}"
+        for subset in members
+    ]
+    return Instance._from_columns(count, yes_no_columns(members), weights=weights, tests=tests)
+
+
+def threshold_search(weights: Iterable[Number]) -> Instance:
+    """Find one of the numbers 1, 2, ... by asking whether it is at most some threshold.
+
+    >>> threshold_search([5, 2, 1]).tests
+    ('at most 1', 'at most 2')
+    """
+    weights = _priors(weights)
+    count = len(weights)
+    require_fit(f"threshold search among {count:,} objects", count, count - 1)
+    numbers = np.arange(1, count + 1)
+    return Instance._from_columns(
+        count,
+        yes_no_columns(numbers <= threshold for threshold in range(1, count)),
+        weights=weights,
+        objects=numbers.tolist(),
+        tests=[f"at most {threshold}" for threshold in range(1, count)],
+    )
+
+
+def sorting(keys: int) -> Instance:
+    """Find the order of `keys` different keys by comparing pairs. All orders are equally likely.
+
+    >>> instance = sorting(3)
+    >>> instance.tests, instance.objects[:2]
+    (('a<b', 'a<c', 'b<c'), ('a<b<c', 'a<c<b'))
+    """
+    keys = whole(keys, "keys", 1)
+    require_fit("sorting that many keys", math.factorial(min(keys, HUGE)), math.comb(keys, 2))
+    letters = ascii_lowercase[:keys]
+    ranks = np.argsort(list(itertools.permutations(range(keys))), axis=1)
+    pairs = list(itertools.combinations(range(keys), 2))
+    return Instance._from_columns(
+        len(ranks),
+        yes_no_columns(ranks[:, left] < ranks[:, right] for left, right in pairs),
+        objects=list(map("<".join, itertools.permutations(letters))),
+        tests=[f"{letters[left]}<{letters[right]}" for left, right in pairs],
+    )
+
+
+def conflict(depth: int) -> Instance:
+    """An instance where every optimum of either measure is very poor on the other.
+
+    There are n = 2**depth objects with priors 1/2, 1/4, ..., the last two equal. A test asks for
+    one bit of the object's number, or whether it is one particular object.
+
+    The least worst cost is `depth`. Only a complete tree has it, so its expected cost is `depth`
+    too. The least expected cost is the entropy, below 2. Only a tree that puts each object at
+    depth -log2(prior) has it, so its worst cost is n - 1.
+
+    >>> conflict(3)
+    <Instance: 8 objects, 11 tests, 8 classes>
+    """
+    depth = whole(depth, "depth", 1)
+    if depth > MAX_CONFLICT_DEPTH:
+        raise TooLargeError(f"depth must be at most {MAX_CONFLICT_DEPTH}; the priors get too small")
+    count = 2**depth
+    numbers = np.arange(count)
+    answers = [numbers >> bit & 1 for bit in range(depth)] + [numbers == n for n in range(count)]
+    return Instance._from_columns(
+        count,
+        yes_no_columns(answers),
+        weights=[2 ** max(count - 2 - number, 0) for number in range(count)],
+        objects=numbers.tolist(),
+        tests=[f"bit {bit}" for bit in range(depth)] + [f"is {n}" for n in range(count)],
+    )
+
+
+def _priors(weights: Iterable[Number]) -> list[Number]:
+    priors = as_list(weights, "weights")
+    if not priors:
+        raise InputError("weights must hold a number for each object, but is empty")
+    return priors

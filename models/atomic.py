@@ -13,20 +13,39 @@ from dfep.models.errors import InputError
 @contextmanager
 def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a path with the same extension to write to, which then replaces `path`."""
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".dfep-{secrets.token_hex(6)}{Path(path).suffix}")
-    try:
-        if target.exists() and not target.is_file():
-            raise InputError(f"cannot write {os.fspath(path)!r}: it is not a regular file")
-        draft.touch(exist_ok=False)
+    with _draft_for(path) as (draft, target):
         yield draft
-        if target.exists():
-            shutil.copymode(target, draft)
         with draft.open("rb+") as written:
             os.fsync(written.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
         draft.replace(target)
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Fail as `atomic_path` would, but leave nothing behind."""
+    with _draft_for(path):
+        pass
+
+
+@contextmanager
+def _draft_for(path: str | os.PathLike[str]) -> Iterator[tuple[Path, Path]]:
+    refusal = f"cannot write {os.fspath(path)!r}"
+    if "\0" in os.fspath(path):
+        raise InputError(f"{refusal}: a path cannot hold a null character")
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".dfep-{secrets.token_hex(6)}{Path(path).suffix}"
+    try:
+        if not target.parent.is_dir():
+            raise InputError(f"{refusal}: there is no folder {str(Path(path).parent)!r}")
+        if target.exists() and not target.is_file():
+            raise InputError(f"{refusal}: it is not a regular file")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"{refusal}: it is read-only")
+        draft.touch(exist_ok=False)
+        yield draft, target
     except OSError as error:
-        raise InputError(f"cannot write {os.fspath(path)!r}: {error.strerror}") from error
+        raise InputError(f"{refusal}: {error.strerror or error}") from error
     finally:
         with suppress(OSError):
             draft.unlink()

@@ -1,0 +1,83 @@
+"""`dfep solve`."""
+
+from pathlib import Path
+from typing import Annotated, cast
+
+import typer
+
+from dfep.cli import options
+from dfep.cli.output import check_outputs, deliver
+from dfep.cli.progress import live_progress
+from dfep.cli.table_options import reads_table
+from dfep.models.atomic import check_writable
+from dfep.models.instance import Instance
+from dfep.models.result import Objective
+from dfep.models.summary import scope_text
+from dfep.solvers.solving import solve
+
+
+@reads_table
+def command(
+    instance: Instance,
+    table_name: str,
+    minimize: Annotated[
+        str,
+        typer.Option(
+            metavar="COST",
+            help="expected, worst, or worst-then-expected (the least expected cost among the "
+            "trees of least worst cost).",
+        ),
+    ] = "expected",
+    max_worst: Annotated[
+        str | None, typer.Option(metavar="B", help="The most that any path may cost.")
+    ] = None,
+    max_depth: options.MaxDepth = None,
+    max_tests: Annotated[
+        int | None, typer.Option(metavar="K", help="The most distinct tests in the whole tree.")
+    ] = None,
+    method: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="auto, search, dp, cpsat or milp, which are exact; or divide-pairs or ec2, "
+            "which are greedy.",
+        ),
+    ] = "auto",
+    time_limit: options.TimeLimit = None,
+    threads: options.Threads = None,
+    memory_limit: options.MemoryLimit = None,
+    milp_solver: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="An installed PuLP solver to use in place of HiGHS."),
+    ] = None,
+    export_model: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the integer program, for another solver."),
+    ] = None,
+    as_json: options.Json = False,
+    outputs: options.Outputs = None,
+) -> None:
+    """Find the cheapest tree for a table, and prove it.
+
+    At the time limit or on Ctrl-C, this delivers the best tree so far with a true lower bound.
+    """
+    check_outputs(outputs)
+    if export_model is not None:
+        check_writable(export_model)
+    with live_progress() as progress:
+        result = solve(
+            instance,
+            cast(Objective, minimize),
+            max_worst,
+            max_depth,
+            method,
+            options.time_left(time_limit),
+            threads,
+            max_tests=max_tests,
+            memory_limit=memory_limit,
+            milp_solver=milp_solver,
+            export_model=export_model,
+            progress=progress,
+        )
+    scope = scope_text(max_worst, max_depth, max_tests)
+    deliver(result, instance, as_json=as_json, outputs=outputs, title=table_name, scope=scope)

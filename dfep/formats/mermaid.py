@@ -1,0 +1,29 @@
+"""A tree as a Mermaid flowchart."""
+
+import re
+
+from dfep.models import prices
+from dfep.models.branches import Fork, merge_branches
+from dfep.models.outline import question
+from dfep.models.tree import Tree
+from dfep.models.wording import either
+
+
+def mermaid_text(tree: Tree) -> str:
+    costs = prices.worth_showing(tree._prices)
+    lines = []
+    for index, node in enumerate(merge_branches(tree)):
+        if not isinstance(node, Fork):
+            lines.append(f"n{index}([{_label(either(node.classes))}])")
+            continue
+        lines.append(f"n{index}[{_label(question(node.test) + prices.on_test(costs, node.test))}]")
+        for outcomes, child in node.branches:
+            answer = either(outcomes) + prices.on_branch(costs, node.test, outcomes)
+            lines.append(f"n{index} -->|{_label(answer)}| n{child}")
+    return "flowchart LR\n" + "".join(f"  {line}\n" for line in lines)
+
+
+def _label(text: str) -> str:
+    """Mermaid reads HTML, Markdown, icons and directives within quotes, but not as entities."""
+    special = r"[!-&*+:->@\[-`{-~]|^[ -]|(?<=\d)[.)](?= |$)"
+    return '"' + re.sub(special, lambda match: f"#{ord(match[0])};", text) + '"'

@@ -1,0 +1,119 @@
+"""Results in words: the costs, and exactly what is proven."""
+
+from decimal import ROUND_FLOOR, Context
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from dfep.models.numbers import exact_text, show
+from dfep.models.wording import counted
+
+if TYPE_CHECKING:
+    from dfep.models.result import Front, Result
+
+_STOPPED = {
+    "time": "Stopped at the time limit.",
+    "memory": "Stopped at the memory limit.",
+    "interrupt": "Interrupted.",
+}
+
+
+def verdict(result: "Result", scope: str = "") -> str:
+    """Say what is proven. `scope` names the bounds, as in ` with depth at most 3`."""
+    stopped = f"{_STOPPED[result.stopped]} " if result.stopped else ""
+    return stopped + _claim(result, f"tree{scope}")
+
+
+def scope_text(max_worst: str | None, max_depth: int | None, max_tests: int | None) -> str:
+    limits = {"worst cost": max_worst, "depth": max_depth, "distinct tests": max_tests}
+    given = [f"{name} at most {limit}" for name, limit in limits.items() if limit is not None]
+    return f" with {' and '.join(given)}" if given else ""
+
+
+def _claim(result: "Result", tree: str) -> str:
+    measure = "worst" if result.minimize == "worst" else "expected"
+    two_stage = result.minimize == "worst-then-expected"
+    if result.status == "infeasible":
+        return f"Proven infeasible: no {tree} identifies every object."
+    if result.status == "unknown":
+        return f"No {tree} was found, but one may exist."
+    if result.status == "optimal":
+        claim = f"Proven optimal: no {tree} has a lower"
+        if two_stage:
+            return f"{claim} worst cost, and none with this worst cost has a lower expected cost."
+        return f"{claim} {measure} cost."
+    if not result.lower_bound:
+        return "The tree is valid, but not proven optimal."
+    if two_stage:
+        tree = "tree as good in the worst case" if tree == "tree" else f"{tree} and this worst cost"
+    return (
+        "The tree is valid, but not proven optimal. "
+        f"No {tree} has {'a worst' if measure == 'worst' else 'an expected'} cost "
+        f"below {bound_text(result.lower_bound)}."
+    )
+
+
+def figures(result: "Result") -> list[tuple[str, str]]:
+    """Return the labelled rows that stand under a tree."""
+    rows = []
+    if result.expected_cost is not None and result.worst_cost is not None:
+        rows += [
+            ("Expected cost", cost_text(result.expected_cost)),
+            ("Worst cost", cost_text(result.worst_cost)),
+            ("Depth", counted(result.depth or 0, "test")),
+        ]
+    if result.lower_bound and result.status != "optimal":
+        cost = result.worst_cost if result.minimize == "worst" else result.expected_cost
+        gap = f" (gap {gap_text(cost, result.lower_bound)})" if cost else ""
+        rows.append(("Lower bound", bound_text(result.lower_bound) + gap))
+    return [*rows, ("Method", result.method)]
+
+
+def figure_lines(result: "Result") -> list[str]:
+    return [f"{label:<15}{value}" for label, value in figures(result)]
+
+
+def front_verdict(front: "Front", scope: str = "") -> str:
+    stopped = f"{_STOPPED[front.stopped]} " if front.stopped else ""
+    if not front.points:
+        if front.complete:
+            return f"{stopped}Proven infeasible: no tree{scope} identifies every object."
+        return f"{stopped}No tree{scope} was found, but one may exist."
+    if not front.complete:
+        return f"{stopped}The front is incomplete: these trees are valid, but better may exist."
+    if len(front.points) == 1:
+        return f"{stopped}Proven: there is no trade-off. One tree{scope} is best on both costs."
+    return f"{stopped}Proven complete: one of these is as good on both costs as any tree{scope}."
+
+
+def front_rows(front: "Front") -> list[tuple[str, ...]]:
+    """Return a table of the points, with its header first."""
+    rows: list[tuple[str, ...]] = [("Point", "Worst cost", "Expected cost", "Depth", "Status")]
+    for number, point in enumerate(front.points, 1):
+        costs = [show(cost or Fraction()) for cost in (point.worst_cost, point.expected_cost)]
+        rows.append((str(number), *costs, str(point.depth), point.status))
+    return rows
+
+
+def front_lines(front: "Front") -> list[str]:
+    rows = front_rows(front) if front.points else []
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join([*map(str.rjust, row[:-1], widths), row[-1]]) for row in rows]
+
+
+def cost_text(cost: Fraction) -> str:
+    """Write a decimal, and beside a rounded one the exact fraction if that is short."""
+    decimal, fraction = show(cost), exact_text(cost)
+    return decimal if Fraction(decimal) == cost or len(fraction) > 15 else f"{decimal} ({fraction})"
+
+
+def bound_text(bound: Fraction) -> str:
+    """Round down, so that the number shown is still a lower bound."""
+    if bound.denominator == 1 and bound < 10**15:
+        return show(bound)
+    floor = Context(prec=7, rounding=ROUND_FLOOR).divide(bound.numerator, bound.denominator)
+    return show(Fraction(floor))
+
+
+def gap_text(cost: Fraction, bound: Fraction) -> str:
+    """Write the share of a cost that a better tree could save, at most."""
+    return f"{show(100 * (cost - bound) / cost, 2) if cost else 0}%"

@@ -5,7 +5,15 @@ import numpy as np
 from dfep.models.columns import Codes, code_type
 from dfep.models.errors import InputError
 from dfep.models.families.building import HUGE, named_columns, require_fit
-from dfep.models.families.drawing import CostKind, Random, random_costs, seeded, zipf_weights
+from dfep.models.families.drawing import (
+    DEFAULT_MAX_COST,
+    CostKind,
+    Random,
+    Stream,
+    random_costs,
+    random_weights,
+    seeded,
+)
 from dfep.models.instance import Instance
 from dfep.models.numbers import Number, exact, whole
 
@@ -25,7 +33,7 @@ def random_table(
     classes: int | None = None,
     skew: Number = 0,
     costs: CostKind = "equal",
-    max_cost: int = 10,
+    max_cost: int = DEFAULT_MAX_COST,
 ) -> Instance:
     """Draw a table whose rows all differ. The same arguments always give the same table.
 
@@ -33,7 +41,8 @@ def random_table(
         arity: the outcomes of a test are `0`, `1`, ... up to one less than this.
         density: the chance that a cell is not `0`. By default all outcomes are equally likely.
         classes: how many classes share the objects evenly. By default each object is its own.
-        skew: the r-th likeliest object has a prior in proportion to 1 / r**skew.
+        skew: 0 for equal priors, 1 for weights drawn evenly from 1 to 1000, and more for a few
+            likely objects among many rare ones.
         costs: `equal`, `fixed` (drawn per test) or `outcome` (drawn per outcome).
         max_cost: drawn costs are whole numbers from 1 to this.
 
@@ -56,14 +65,14 @@ def random_table(
     if classes is not None and whole(classes, "classes", 1) > objects:
         raise InputError(f"{objects} objects cannot fill {classes} classes")
 
-    # Separate streams, so that asking for other costs or priors leaves the cells as they were.
-    weights = zipf_weights(objects, skew, seeded(seed, 1))
-    rows = _distinct_rows(objects, tests, arity, float(chance), seeded(seed, 2))
+    weights = random_weights(objects, skew, seed)
+    rows = _distinct_rows(objects, tests, arity, float(chance), seeded(seed, Stream.CELLS))
     columns = named_columns(np.ascontiguousarray(rows.T), str)
-    prices = random_costs(columns, costs, max_cost, seeded(seed, 3))
+    prices = random_costs(columns, costs, max_cost, seed)
     names = None
     if classes is not None:
-        names = [f"c{place % classes + 1}" for place in seeded(seed, 4).permutation(objects)]
+        places = seeded(seed, Stream.CLASSES).permutation(objects).tolist()
+        names = [f"c{place % classes + 1}" for place in places]
     return Instance._from_columns(objects, columns, names, weights, prices)
 
 

@@ -1,0 +1,120 @@
+"""The families by their names on the command line, and the options that each takes."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from dfep.models import families
+from dfep.models.errors import InputError
+from dfep.models.families.building import require_fit
+from dfep.models.families.drawing import DEFAULT_MAX_COST, random_costs, random_weights
+from dfep.models.instance import Instance
+from dfep.models.labels import suggestion
+from dfep.models.numbers import whole
+
+PRIORS = ("skew",)
+COSTS = ("costs", "max_cost")
+
+
+class Family(NamedTuple):
+    make: Callable[..., Instance]
+    summary: str
+    required: tuple[str, ...]
+    optional: tuple[str, ...]
+
+    @property
+    def options(self) -> tuple[str, ...]:
+        return self.required + self.optional
+
+
+FAMILIES = {
+    "random": Family(
+        families.random_table,
+        "A random table whose rows all differ.",
+        ("objects", "tests"),
+        ("arity", "density", "classes", *PRIORS, *COSTS),
+    ),
+    "prefix-code": Family(
+        families.prefix_code,
+        "Every split in two is a test. Needs --objects or --weights.",
+        (),
+        ("objects", "weights", *PRIORS, *COSTS),
+    ),
+    "threshold-search": Family(
+        families.threshold_search,
+        "Is the number at most k? Needs --objects or --weights.",
+        (),
+        ("objects", "weights", *PRIORS, *COSTS),
+    ),
+    "sorting": Family(families.sorting, "Sorting by comparisons.", ("keys",), (*PRIORS, *COSTS)),
+    "conflict": Family(
+        families.conflict, "Each optimum is very poor on the other measure.", ("depth",), COSTS
+    ),
+    "mastermind": Family(families.mastermind, "Mastermind.", ("pegs", "colours"), PRIORS),
+    "bulls-and-cows": Family(
+        families.bulls_and_cows,
+        "Bulls and Cows, by default with 4 pegs and 10 colours.",
+        (),
+        ("pegs", "colours", *PRIORS),
+    ),
+    "wordle": Family(
+        families.wordle, "Wordle, from your word lists.", ("answers",), ("guesses", *PRIORS)
+    ),
+}
+
+
+def flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+def require_options(name: str, options: Mapping[str, object]) -> Family:
+    """Return the named family, having checked that these are options for it."""
+    if name not in FAMILIES:
+        raise InputError(f"there is no family {name!r}; {suggestion(name, FAMILIES)}")
+    family = FAMILIES[name]
+    for option in options:
+        if option not in family.options:
+            taken = ", ".join(map(flag, family.options))
+            raise InputError(f"the family {name} does not take {flag(option)}; it takes {taken}")
+    if missing := [flag(option) for option in family.required if option not in options]:
+        raise InputError(f"the family {name} needs {' and '.join(missing)}")
+    if "weights" in family.options and ("weights" in options) == ("objects" in options):
+        raise InputError(f"the family {name} needs either --objects or --weights")
+    if "weights" in options and "skew" in options:
+        raise InputError("--skew draws the weights, so it cannot go with --weights")
+    if "max_cost" in options and "costs" not in options:
+        raise InputError("--max-cost needs --costs fixed or --costs outcome")
+    return family
+
+
+def uses_seed(name: str, options: Mapping[str, Any]) -> bool:
+    drawn_costs = options.get("costs", "equal") != "equal"
+    return name == "random" or drawn_costs or bool(options.get("skew"))
+
+
+def build(name: str, options: Mapping[str, Any], seed: int) -> Instance:
+    """Return an instance of a family. Where the cells are fixed, priors and costs can be drawn."""
+    family = require_options(name, options)
+    if name == "random":
+        return family.make(**options, seed=seed)
+    own = {option: value for option, value in options.items() if option not in PRIORS + COSTS}
+    if "objects" in own:
+        count = whole(own.pop("objects"), "objects", 1)
+        require_fit(f"the family {name}", count, 0)
+        own["weights"] = [1] * count
+    instance = family.make(**own)
+    return _redrawn(instance, options, seed) if options.keys() & {*PRIORS, *COSTS} else instance
+
+
+def _redrawn(instance: Instance, options: Mapping[str, Any], seed: int) -> Instance:
+    count, columns = len(instance.objects), instance._columns
+    kind, max_cost = options.get("costs", "equal"), options.get("max_cost", DEFAULT_MAX_COST)
+    return Instance._from_columns(
+        count,
+        columns,
+        weights=(
+            random_weights(count, options["skew"], seed) if "skew" in options else instance.weights
+        ),
+        costs=random_costs(columns, kind, max_cost, seed) or instance.costs,
+        objects=instance.objects,
+        tests=instance.tests,
+    )

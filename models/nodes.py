@@ -18,8 +18,14 @@ Node: TypeAlias = Leaf | Split
 Prices: TypeAlias = Mapping[str, Fraction | dict[str, Fraction]]
 
 
+class Preorder(list[Node]):
+    """Nodes that were made depth first, and so need no laying out."""
+
+
 def in_preorder(nodes: Sequence[Node]) -> list[Node]:
     """Lay acyclic nodes out depth first from node 0, copying any that several branches share."""
+    if isinstance(nodes, Preorder):
+        return list(nodes)
     ordered: list[Node] = []
     pending: list[tuple[int, dict[str, int], str]] = [(0, {}, "")]
     while pending:

@@ -1,5 +1,6 @@
 """An instance as the solvers see it: distinct rows, and integers throughout."""
 
+import itertools
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -46,6 +47,15 @@ class Problem:
     @cached_property
     def has_equal_costs(self) -> bool:
         return len({cost for costs in self.costs for cost in costs}) <= 1
+
+    @cached_property
+    def flat_costs(self) -> list[int]:
+        """All costs in one list, where a test's begin at `cost_starts[test]`."""
+        return list(itertools.chain.from_iterable(self.costs))
+
+    @cached_property
+    def cost_starts(self) -> NDArray[np.intp]:
+        return np.cumsum([0, *map(len, self.costs)], dtype=np.intp)
 
     @cached_property
     def test_index(self) -> dict[str, int]:

@@ -1,0 +1,86 @@
+"""What `verify` returns."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from dfep.models.numbers import json_number
+from dfep.models.result import StopReason
+
+
+@dataclass(frozen=True, kw_only=True)
+class GuaranteeCheck:
+    """One guarantee, which says that `measured` is at most `bound`.
+
+    Attributes:
+        reason: why the guarantee applies or does not, and anything that left it undecided.
+        measured: a cost over its optimum, or over the best cost found where the optimum is
+            unproven. 0/0 counts as 1. None if only the optimum is zero, or time ran out first.
+        bound: rounded up where it is irrational or very long. None where none is claimed.
+        holds: None where the guarantee does not apply, or could not be decided.
+    """
+
+    name: str
+    applies: bool
+    reason: str
+    measured: Fraction | None
+    bound: Fraction | None
+    holds: bool | None
+
+    def to_dict(self) -> dict[str, Any]:
+        return _plain(self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FrontDistance:
+    """How far a combined tree is from the exact front. It is on the front if both ratios are 1.
+
+    Attributes:
+        expected_ratio: its expected cost over the least among trees of no more worst cost.
+        worst_ratio: its worst cost over the least among trees of no more expected cost.
+        proven: the front is complete. If not, the ratios are to the trees found, and may be low.
+    """
+
+    variant: str
+    expected_cost: Fraction
+    worst_cost: Fraction
+    expected_ratio: Fraction | None
+    worst_ratio: Fraction | None
+    proven: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        return _plain(self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification:
+    """The checks, which iterating gives too, and each combined tree's distance from the front.
+
+    Attributes:
+        stopped: why the work ended early, if it did.
+    """
+
+    rho: Fraction
+    checks: tuple[GuaranteeCheck, ...]
+    distances: tuple[FrontDistance, ...]
+    stopped: StopReason | None
+
+    def __iter__(self) -> Iterator[GuaranteeCheck]:
+        return iter(self.checks)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints."""
+        return {
+            "rho": json_number(self.rho),
+            "stopped": self.stopped,
+            "checks": [check.to_dict() for check in self.checks],
+            "distances": [distance.to_dict() for distance in self.distances],
+        }
+
+
+def _plain(record: object) -> dict[str, Any]:
+    return {
+        name: json_number(value) if isinstance(value, Fraction) else value
+        for name, value in vars(record).items()
+    }

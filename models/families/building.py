@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterable
 from functools import cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dfep.models.columns import Codes, Column, code_type
 from dfep.models.errors import TooLargeError
@@ -47,5 +49,5 @@ def named_columns(answers: Iterable[Codes], name: Callable[[int], str]) -> list[
     return columns
 
 
-def yes_no_columns(answers: Iterable[Codes]) -> list[Column]:
+def yes_no_columns(answers: Iterable[NDArray[Any]]) -> list[Column]:
     return named_columns((cells.astype(np.uint8) for cells in answers), ("no", "yes").__getitem__)

@@ -1,0 +1,66 @@
+"""`dfep generate`."""
+
+import logging
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dfep.cli.output import finish
+from dfep.formats.table_files import table_text, write_table
+from dfep.models.atomic import check_writable
+from dfep.models.errors import InputError
+from dfep.models.families.catalogue import build, flag, uses_seed
+from dfep.models.wording import counted
+from dfep.study import family_options as given
+
+
+def command(
+    context: typer.Context,
+    family: given.Family,
+    objects: given.Objects = None,
+    tests: given.Tests = None,
+    arity: given.Arity = None,
+    density: given.Density = None,
+    classes: given.Classes = None,
+    skew: given.Skew = None,
+    costs: given.Costs = None,
+    max_cost: given.MaxCost = None,
+    weights: given.Weights = None,
+    keys: given.Keys = None,
+    depth: given.Depth = None,
+    pegs: given.Pegs = None,
+    colours: given.Colours = None,
+    answers: given.Answers = None,
+    guesses: given.Guesses = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="For whatever is drawn; 0 by default.")
+    ] = None,
+    outputs: Annotated[
+        list[Path] | None,
+        typer.Option("-o", "--output", metavar="FILE", help="Write FILE, and print nothing."),
+    ] = None,
+) -> None:
+    options = {}
+    for name, (value, *others) in given.read_choices(family, context.params).items():
+        if others:
+            raise InputError(f"{flag(name)} takes one value here; only a study takes several")
+        options[name] = value
+    if seed is not None and not uses_seed(family, options) and not (skew or costs):
+        raise InputError(f"the family {family} does not take --seed unless something is drawn")
+    for path in outputs or ():
+        check_writable(path)
+    instance = build(family, options, seed or 0)
+
+    def show() -> None:
+        sizes = counted(len(instance.objects), "object"), counted(len(instance.tests), "test")
+        logging.getLogger("dfep").info("Generated %s and %s.", *sizes)
+        if not outputs:
+            # A table is UTF-8 whatever the terminal's encoding, as the file would be.
+            sys.stdout.buffer.write(table_text(instance).encode())
+
+    finish(show, lambda path: write_table(instance, path), outputs, status=0)
+
+
+command.__doc__ = f"Make the table of an instance of a family.\n\n{given.families_help()}"

@@ -1,0 +1,109 @@
+"""What a study is: everything that decides its rows."""
+
+import hashlib
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+from dfep.models.errors import InputError, TooLargeError
+from dfep.models.families import sorting
+from dfep.models.families.catalogue import build, require_options, uses_seed
+from dfep.models.instance import Instance
+from dfep.models.labels import suggestion
+from dfep.models.numbers import Number, whole
+from dfep.solvers.combining.guarantees import checked_rho
+from dfep.solvers.run import Run
+from dfep.solvers.verifying import verify
+
+MAX_COMBINATIONS = 10_000
+MAX_COUNT = 10**7
+"""Also the distance between studies' seeds, so that no two studies share an instance's seed."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The number of instances is no part of it, so a finished study can be extended."""
+
+    family: str
+    choices: Mapping[str, Sequence[Any]]  # each option's values, which the instances take in turn
+    seed: int
+    rho: Fraction
+    check: str  # the ratio that ranks instances, and that the local search raises
+    steps: int
+    time_limit: float | None
+
+    @property
+    def combinations(self) -> int:
+        return math.prod(map(len, self.choices.values()))
+
+    def options(self, index: int) -> dict[str, Any]:
+        options = {}
+        for option, values in self.choices.items():
+            index, place = divmod(index, len(values))
+            options[option] = values[place]
+        return options
+
+    def seed_of(self, index: int) -> int:
+        return self.seed * MAX_COUNT + index
+
+    def instance(self, index: int) -> Instance:
+        return build(self.family, self.options(index), self.seed_of(index))
+
+    def fingerprint(self) -> str:
+        """Return a short name for the settings. Its letter keeps it text in a spreadsheet."""
+        settings = json.dumps(asdict(self), sort_keys=True, default=str)
+        return "s" + hashlib.sha256(settings.encode()).hexdigest()[:11]
+
+
+@cache
+def check_names() -> tuple[str, ...]:
+    return tuple(check.name for check in verify(sorting(2), threads=1).checks)
+
+
+def make_plan(
+    family: str,
+    choices: Mapping[str, Sequence[Any]],
+    *,
+    seed: int = 0,
+    rho: Number = 1,
+    check: str | None = None,
+    steps: int = 0,
+    time_limit: float | None = None,
+) -> Plan:
+    """Check the settings, so that a mistake in them shows before any work is done."""
+    require_options(family, choices)
+    if check is not None and check not in check_names():
+        raise InputError(f"there is no check {check!r}; {suggestion(check, check_names())}")
+    Run(time_limit)  # refuses a limit that is no number of seconds
+    plan = Plan(
+        family,
+        dict(sorted(choices.items())),
+        whole(seed, "the seed"),
+        checked_rho(rho),
+        check or check_names()[0],
+        whole(steps, "the number of steps"),
+        time_limit,
+    )
+    if plan.combinations > MAX_COMBINATIONS:
+        raise TooLargeError(f"the options' values make more than {MAX_COMBINATIONS:,} combinations")
+    plan = _with_variety(plan)
+    for index in range(plan.combinations):
+        plan.instance(index)
+    return plan
+
+
+def _with_variety(plan: Plan) -> Plan:
+    """Draw the priors where otherwise no instance would differ from the one before."""
+    drawn = (uses_seed(plan.family, plan.options(index)) for index in range(plan.combinations))
+    if plan.steps or "skew" in plan.choices or any(drawn):
+        return plan
+    if plan.family == "conflict" or "weights" in plan.choices:
+        raise InputError(
+            "nothing would vary between these instances; draw their costs with --costs fixed or "
+            "--costs outcome, or change their priors by a local search with --steps"
+        )
+    return replace(plan, choices=dict(sorted({**plan.choices, "skew": [Fraction(1)]}.items())))

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
-from dfep.models.numbers import exact_text, json_number
+from dfep.models import display
+from dfep.models.numbers import exact_text, json_number, show
 from dfep.models.tree import Tree
+from dfep.models.wording import counted
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 Objective: TypeAlias = Literal["expected", "worst", "worst-then-expected"]
@@ -54,6 +56,19 @@ class Result:
             "tree": None if self.tree is None else self.tree.to_dict(),
         }
 
+    def __str__(self) -> str:
+        return display.result_text(self)
+
+    def __repr__(self) -> str:
+        costs = {"expected cost": self.expected_cost, "worst cost": self.worst_cost}
+        if self.status != "optimal":
+            costs["lower bound"] = self.lower_bound
+        figures = [f"{name} {show(cost)}" for name, cost in costs.items() if cost is not None]
+        return f"<Result: {', '.join([self.status, *figures])}>"
+
+    def _repr_html_(self) -> str:
+        return display.result_html(self)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Front:
@@ -75,6 +90,16 @@ class Front:
             "stopped": self.stopped,
             "points": [point.to_dict() for point in self.points],
         }
+
+    def __str__(self) -> str:
+        return display.front_text(self)
+
+    def __repr__(self) -> str:
+        state = "complete" if self.complete else "incomplete"
+        return f"<Front: {counted(len(self.points), 'point')}, {state}>"
+
+    def _repr_html_(self) -> str:
+        return display.front_html(self)
 
 
 @dataclass(frozen=True, kw_only=True)

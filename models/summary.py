@@ -37,19 +37,24 @@ def _claim(result: "Result", tree: str) -> str:
     if result.status == "unknown":
         return f"No {tree} was found, but one may exist."
     if result.status == "optimal":
-        claim = f"Proven optimal: no {tree} has a lower"
+        rounded = result.lower_bound not in (None, _objective(result))
+        claim = f"Proven optimal{', to one part in a billion' * rounded}: no {tree} has a lower"
         if two_stage:
             return f"{claim} worst cost, and none with this worst cost has a lower expected cost."
         return f"{claim} {measure} cost."
     if not result.lower_bound:
         return "The tree is valid, but not proven optimal."
     if two_stage:
-        tree = "tree as good in the worst case" if tree == "tree" else f"{tree} and this worst cost"
+        tree += " that is as good in the worst case"
     return (
         "The tree is valid, but not proven optimal. "
         f"No {tree} has {'a worst' if measure == 'worst' else 'an expected'} cost "
         f"below {bound_text(result.lower_bound)}."
     )
+
+
+def _objective(result: "Result") -> Fraction | None:
+    return result.worst_cost if result.minimize == "worst" else result.expected_cost
 
 
 def figures(result: "Result") -> list[tuple[str, str]]:
@@ -62,7 +67,7 @@ def figures(result: "Result") -> list[tuple[str, str]]:
             ("Depth", counted(result.depth or 0, "test")),
         ]
     if result.lower_bound and result.status != "optimal":
-        cost = result.worst_cost if result.minimize == "worst" else result.expected_cost
+        cost = _objective(result)
         gap = f" (gap {gap_text(cost, result.lower_bound)})" if cost else ""
         rows.append(("Lower bound", bound_text(result.lower_bound) + gap))
     return [*rows, ("Method", result.method)]

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Self
 
-from dfep.models import tree_format
-from dfep.models.errors import UnknownOutcomeError
+from dfep.models import display, tree_format
+from dfep.models.errors import InputError, UnknownOutcomeError
 from dfep.models.labels import label, listing
 from dfep.models.nodes import Node, Prices, Split, in_preorder
+from dfep.models.wording import counted
 
 
 class Tree:
@@ -21,6 +22,10 @@ class Tree:
 
         `ask` maps a test's name to its outcome. A callable is asked only for the tests needed.
         """
+        if not callable(ask) and not hasattr(ask, "keys"):
+            raise InputError(
+                f"expected a mapping from tests to outcomes, or a callable, not {type(ask).__name__}"
+            )
         node = self._nodes[0]
         while isinstance(node, Split):
             if not callable(ask) and node.test not in ask:
@@ -42,6 +47,18 @@ class Tree:
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
         """Read the saved form of a tree, or of a result that holds one."""
         return cls(*tree_format.parse(data))
+
+    def __str__(self) -> str:
+        return display.tree_text(self)
+
+    def __repr__(self) -> str:
+        tests = {node.test for node in self._nodes if isinstance(node, Split)}
+        return (
+            f"<Tree: {counted(len(self._nodes), 'node')}, {counted(len(tests), 'distinct test')}>"
+        )
+
+    def _repr_html_(self) -> str:
+        return display.tree_html(self)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Tree) and self._nodes == other._nodes

@@ -40,6 +40,10 @@ def parse(data: object) -> tuple[list[Node], Prices]:
         if data["tree"] is None:
             raise InputError("this result holds no tree")
         data = data["tree"]
+    if isinstance(data, Mapping) and "format" not in data and "points" in data:
+        raise InputError(
+            "this is a whole trade-off front; save one point's tree with dfep solve --max-worst"
+        )
     if not isinstance(data, Mapping) or data.get("format") != FORMAT:
         raise InputError(f'not a saved tree or result: it lacks "format": "{FORMAT}"')
     version = data.get("version")

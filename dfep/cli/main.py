@@ -1,35 +1,71 @@
 """The entry point: the commands, and the exit status for each kind of failure."""
 
-import logging
 import sys
+from collections.abc import Sequence
 from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, NoReturn
 
 import typer
 
+from dfep.cli.overwriting import InputKeepingCommand
+from dfep.cli.streams import note, prepare_streams
 from dfep.models.errors import DfepError, InvalidTreeError
 
-app = typer.Typer(
-    help="Find the cheapest way to identify something by running tests, and prove it.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-
-
-@app.callback()
-def _options() -> None:
-    pass
+COMMANDS = ("solve", "combine", "tradeoff", "verify", "evaluate", "study", "generate", "ask")
 
 
 def main() -> None:
-    for name in ("solve", "combine", "tradeoff", "verify", "evaluate", "study", "generate", "ask"):
-        if name in sys.argv[1:2]:
-            app.command(name)(import_module(f"dfep.cli.{name}").command)
-    logging.basicConfig(format="%(message)s")
-    logging.getLogger("dfep").setLevel(logging.INFO)
+    prepare_streams()
     try:
-        app(prog_name="dfep")
+        try:
+            _app(sys.argv[1:])(prog_name="dfep")
+        finally:
+            sys.stdout.flush()
+    except KeyboardInterrupt:
+        sys.exit(130)
     except DfepError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(1 if isinstance(error, InvalidTreeError) else 2)
+        _fail(str(error), 1 if isinstance(error, InvalidTreeError) else 2)
+    except MemoryError:
+        _fail("out of memory; try a lower --memory-limit, a greedy method or a smaller table")
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+
+
+def _app(arguments: Sequence[str]) -> typer.Typer:
+    app = typer.Typer(
+        help="Find the cheapest way to identify something by running tests, and prove it.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_global_options)
+    # Importing only the command that runs keeps start-up quick.
+    for name in [name for name in COMMANDS if name in arguments[:1]] or COMMANDS:
+        if find_spec(f"dfep.cli.{name}"):
+            app.command(name, cls=InputKeepingCommand)(import_module(f"dfep.cli.{name}").command)
+    return app
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"dfep {version('dfep')}")
+        raise typer.Exit
+
+
+def _global_options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Declare the options that stand before a command."""
+
+
+def _fail(message: str, status: int = 2) -> NoReturn:
+    note(f"error: {message}")
+    sys.exit(status)

@@ -1,6 +1,5 @@
 """Handing over results: text or JSON on standard output, files, and the exit status."""
 
-import logging
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
@@ -8,25 +7,33 @@ from typing import Any, NoReturn
 
 import typer
 
+from dfep.cli.streams import note
 from dfep.formats.json_text import json_text
 from dfep.formats.saving import check_destination, write
+from dfep.models.display import result_text
 from dfep.models.errors import DfepError
 from dfep.models.instance import Instance
-from dfep.models.outline import outline
 from dfep.models.result import Front, Result
-from dfep.models.summary import figure_lines, verdict
 from dfep.models.wording import printable
 
-__all__ = ["check_outputs", "deliver", "finish", "print_error", "print_json", "printable"]
+__all__ = [
+    "INTERRUPTED",
+    "check_outputs",
+    "deliver",
+    "finish",
+    "only_json",
+    "print_json",
+    "printable",
+]
 
 INTERRUPTED = 130
-log = logging.getLogger("dfep")
+WHOLE_TREE = "For all of it, add -o key.txt, -o report.html or --json."
 
 
 def check_outputs(outputs: Iterable[Path] | None, kind: type[Result | Front] = Result) -> None:
     """Call before solving, so that a mistake in `-o` wastes no work.
 
-    That no output is one of the inputs is checked for every command, in `main`.
+    That no output is one of the inputs is checked for every command, in `overwriting`.
     """
     for path in outputs or ():
         check_destination(path, kind)
@@ -58,31 +65,24 @@ def deliver(
         if as_json:
             print_json({**result.to_dict(), **(fields or {})})
         else:
-            print(result_text(result, scope, lines))
+            print(
+                result_text(result, scope, WHOLE_TREE), *([""] if lines else []), *lines, sep="\n"
+            )
 
-    if result.tree is None:
-        for path in outputs or ():
-            if path.suffix.lower() != ".json":
-                log.warning("There is no tree to write to %r.", str(path))
-        outputs = [path for path in outputs or () if path.suffix.lower() == ".json"]
     finish(
         show,
         lambda path: write(result, path, instance, title, fields),
-        outputs,
+        only_json(outputs) if result.tree is None else outputs,
         status=INTERRUPTED if result.stopped == "interrupt" else int(failed or not result.tree),
     )
 
 
-def result_text(result: Result, scope: str = "", lines: Sequence[str] = ()) -> str:
-    """The tree comes first, so that the figures are still on screen under a long one."""
-    parts = []
-    if result.tree is not None:
-        drawing, abridged = outline(result.tree)
-        parts.append(drawing)
-        if abridged:
-            parts.append("Abridged. For all of it, add -o key.txt, -o report.html or --json.")
-    parts += ["\n".join(figure_lines(result)), verdict(result, scope), "\n".join(lines)]
-    return "\n\n".join(filter(None, parts))
+def only_json(outputs: Iterable[Path] | None) -> list[Path]:
+    """Return the files that can say that there is no tree, and warn of the others."""
+    for path in outputs or ():
+        if path.suffix.lower() != ".json":
+            note(f"There is no tree to write to {str(path)!r}.")
+    return [path for path in outputs or () if path.suffix.lower() == ".json"]
 
 
 def finish(
@@ -102,10 +102,10 @@ def finish(
         try:
             write_file(path)
         except DfepError as error:
-            print_error(str(error))
+            note(f"error: {error}")
             status = status if status == INTERRUPTED else 2
         else:
-            log.info("Wrote %s", printable(str(path)))
+            note(f"Wrote {printable(str(path))}")
     if unprinted is not None:
         raise unprinted
     raise typer.Exit(status)
@@ -114,7 +114,3 @@ def finish(
 def print_json(data: object) -> None:
     """Print in ASCII, which any terminal and any encoding can take."""
     print(json_text(data))
-
-
-def print_error(message: str) -> None:
-    print("error:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr)

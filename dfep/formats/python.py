@@ -7,8 +7,6 @@ from dfep.models.tree import Tree
 _MODULE = '''\
 """A decision tree written by dfep. Call `classify`."""
 
-import numbers
-
 # A node is (test, {outcome: next node}), or (None, class) at a leaf. Node 0 is the root.
 NODES = {
 %s}
@@ -36,8 +34,8 @@ def classify(ask):
 
 def _text(answer):
     """Outcomes are text, and 1, 1.0 and "1" are the same."""
-    is_float = isinstance(answer, numbers.Real) and not isinstance(answer, numbers.Rational)
-    return str(int(answer) if is_float and float(answer).is_integer() else answer)
+    is_whole = hasattr(answer, "is_integer") and answer.is_integer()
+    return str(int(answer) if is_whole and not isinstance(answer, bool) else answer)
 '''
 
 

@@ -7,6 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from dfep.formats.assessing import assess
 from dfep.formats.dot import dot_text
 from dfep.formats.json_text import json_text
 from dfep.formats.key import markdown_key, text_key
@@ -19,7 +20,6 @@ from dfep.models.evaluation import evaluate
 from dfep.models.instance import Instance
 from dfep.models.result import Front, Result
 from dfep.models.tree import Tree
-from dfep.formats.assessing import assess
 
 _TREE_TEXTS: dict[str, Callable[[Tree], str]] = {
     ".txt": text_key,
@@ -74,7 +74,7 @@ def check_destination(path: Path, kind: type[Tree | Result | Front]) -> None:
     if extension in _PICTURES and not find_spec("matplotlib" if is_front else "pygraphviz"):
         raise InputError(
             f"cannot write {str(path)!r}: pictures need the plot extra "
-            "(pip install 'dfep[plot]'); a report in .html does not"
+            "(pip install matplotlib pygraphviz); a report in .html does not"
         )
     check_writable(path)
 

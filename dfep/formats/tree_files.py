@@ -11,7 +11,7 @@ from dfep.models.tree_format import MAX_NODES
 
 MAX_BYTES = 256 * 2**20
 # A JSON value takes far more memory than its text, so values are counted before they are built.
-MAX_VALUES = 8 * MAX_NODES
+MAX_VALUES = 5 * MAX_NODES
 
 
 def read_tree(path: str | os.PathLike[str]) -> Tree:

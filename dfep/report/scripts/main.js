@@ -1,0 +1,42 @@
+const trees = JSON.parse(byId("trees").textContent);
+const panel = new TreePanel(byId("tree"));
+const identify = new Identify((id) => {
+  if (id) panel.reveal(id);
+  panel.mark("on-path", id ? pathTo(panel.nodes, id) : []);
+});
+attachTreeControls(panel);
+attachSearch(panel);
+
+function choose(index) {
+  for (const view of document.querySelectorAll("[data-view]")) {
+    view.hidden = Number(view.dataset.view) !== index;
+  }
+  for (const [place, spot] of document.querySelectorAll(".spot").entries()) {
+    spot.classList.toggle("chosen", place === index);
+  }
+  byId("find").reset();
+  panel.show(trees[index]);
+  identify.show(trees[index]);
+}
+
+for (const radio of document.getElementsByName("point")) {
+  radio.addEventListener("change", () => choose(Number(radio.value)));
+  radio.closest("tr").addEventListener("click", (event) => {
+    if (!event.target.closest("label")) radio.click();
+  });
+}
+
+// Paper gets everything; the screen then goes back to how it was.
+addEventListener("beforeprint", () => {
+  const open = panel.open;
+  const folded = document.querySelectorAll("details:not([open])");
+  panel.expandAll();
+  for (const details of folded) details.open = true;
+  const restore = () => {
+    panel.rebuild(open);
+    for (const details of folded) details.open = false;
+  };
+  addEventListener("afterprint", restore, { once: true });
+});
+
+choose(0);

@@ -1,51 +1,44 @@
 """The greedy methods."""
 
-from collections.abc import Callable
-from fractions import Fraction
-
-import numpy as np
-from numpy.typing import NDArray
-
-from dfep.models.growing import grow
+from dfep.models.instance import Instance, problem_of
+from dfep.models.levels import Check, never_stop
 from dfep.models.problem import Problem
 from dfep.models.tree import Tree
+from dfep.solvers.greedy.ec2 import Ec2
+from dfep.solvers.greedy.pairs import DividePairs
 
 
-def divide_pairs_tree(problem: Problem, check: Callable[[], None] = lambda: None) -> Tree:
-    def pairs(rows: NDArray[np.intp]) -> int:
-        return (len(rows) ** 2 - int((np.bincount(problem.classes[rows]) ** 2).sum())) // 2
+def divide_pairs(instance: Instance) -> Tree:
+    """Build a tree of low worst cost, greedily.
 
-    def choose(rows: NDArray[np.intp], _: None) -> int:
-        check()
-        ratios = {
-            test: max(Fraction(costs[o], pairs(rows) - pairs(part)) for o, part in parts.items())
-            for test, costs in enumerate(problem.costs)
-            if len(parts := problem.split(rows, test)) > 1
-        }
-        return min(ratios, key=ratios.__getitem__)
+    Let P(S) count the pairs of distinct rows in S whose classes differ. Each node runs the test t
+    with the least max_o c(t, o) / (P(S) - P(S_o)), over the outcomes o that occur in S. Ratios
+    are compared exactly, and ties go to the first test. Priors play no part.
 
-    return grow(problem, choose, None)
+    If tests are binary or costs are fixed, the worst cost is at most H(P) <= 1 + ln P times the
+    least possible. With multiway tests whose costs depend on the outcome there is no such bound.
+
+    The time is O(n t d) for n objects of mean depth d and t tests, and the memory is O(n t).
+
+    References:
+        Saettler, Laber and Cicalese, "Trading off Worst and Expected Cost in Decision Tree
+        Problems and a Value Dependent Model", section 3.
+
+    >>> instance = Instance([[0, 0], [0, 1], [1, 1]], objects=["flu", "cold", "well"])
+    >>> divide_pairs(instance).classify({"t1": 0, "t2": 1})
+    'cold'
+    """
+    return divide_pairs_tree(problem_of(instance))
 
 
-def ec2_tree(problem: Problem, check: Callable[[], None] = lambda: None) -> Tree:
-    def edge_weight(rows: NDArray[np.intp], weights: list[int]) -> int:
-        masses = [0] * len(problem.leaves)
-        for row in rows:
-            masses[problem.classes[row]] += weights[row]
-        return sum(masses) ** 2 - sum(mass**2 for mass in masses)
+def divide_pairs_tree(problem: Problem, check: Check = never_stop) -> Tree:
+    return DividePairs(problem, check).grow()
 
-    def choose(rows: NDArray[np.intp], _: None) -> int:
-        check()
-        weights = problem.weights if edge_weight(rows, problem.weights) else [1] * problem.row_count
-        prices = {}
-        for test, costs in enumerate(problem.costs):
-            cost = removed = 0
-            for outcome, part in problem.split(rows, test).items():
-                mass = sum(weights[row] for row in part)
-                cost += mass * costs[outcome]
-                removed += mass * (edge_weight(rows, weights) - edge_weight(part, weights))
-            if removed:
-                prices[test] = Fraction(cost, removed)
-        return min(prices, key=prices.__getitem__)
 
-    return grow(problem, choose, None)
+def ec2_tree(problem: Problem, check: Check = never_stop) -> Tree:
+    """Build a tree of low expected cost by EC² (Golovin, Krause and Ray, 2010).
+
+    A pair of objects of different classes weighs the product of their priors, or 1 in a node where
+    no pair has weight. The time and memory are those of `divide_pairs`. No ratio is claimed.
+    """
+    return Ec2(problem, check).grow()

@@ -1,7 +1,7 @@
 """The instance: objects, their classes and priors, and tests with their costs."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal, Self
@@ -51,6 +51,47 @@ class Instance:
         self._assemble(count, columns, classes, weights, costs, objects, tests, ambiguous)
 
     @classmethod
+    def from_frame(
+        cls,
+        frame: Any,
+        *,
+        name_column: str | None = None,
+        class_column: str | None = None,
+        weight_column: str | None = None,
+        ignore: str | Iterable[str] = (),
+        costs: Mapping[Any, Any] | None = None,
+        ambiguous: Literal["error", "group"] = "error",
+        unknown: Literal["outcome", "any"] | None = None,
+        either: str | None = None,
+        transpose: bool = False,
+        keep_spelling: bool = False,
+        decimal: Literal["point", "comma"] | None = None,
+    ) -> "Instance":
+        """Read a pandas DataFrame as `read_table` reads a file, with the same options.
+
+        A missing value is a blank cell. An index of names counts as the first column.
+        """
+        # The table reader builds on this module, so it cannot be imported first.
+        from dfep.models.table.frames import frame_grid
+        from dfep.models.table.options import TableOptions
+        from dfep.models.table.reading import read_grid
+
+        options = TableOptions(
+            name_column=name_column,
+            class_column=class_column,
+            weight_column=weight_column,
+            ignore=ignore or (),
+            ambiguous=ambiguous,
+            unknown=unknown,
+            either=either,
+            transpose=transpose,
+            keep_spelling=keep_spelling,
+            header_row=1,
+            decimal=decimal,
+        )
+        return read_grid(frame_grid(frame), options, costs)
+
+    @classmethod
     def _from_columns(
         cls,
         count: int,
@@ -61,10 +102,16 @@ class Instance:
         objects: object = None,
         tests: object = None,
         ambiguous: str = "error",
+        place: Callable[[int], str] | None = None,
     ) -> Self:
-        """Build from cells that are coded already. Every value of a column must occur in it."""
+        """Build from cells that are coded already. Every value of a column must occur in it.
+
+        `place` says for messages where an object stands in the user's file.
+        """
         instance = cls.__new__(cls)
-        instance._assemble(count, columns, classes, weights, costs, objects, tests, ambiguous)
+        instance._assemble(
+            count, columns, classes, weights, costs, objects, tests, ambiguous, place
+        )
         return instance
 
     def _assemble(
@@ -77,6 +124,7 @@ class Instance:
         objects: object,
         tests: object,
         ambiguous: str,
+        place: Callable[[int], str] | None = None,
     ) -> None:
         if ambiguous not in ("error", "group"):
             raise InputError(f"ambiguous must be 'error' or 'group', not {ambiguous!r}")
@@ -98,7 +146,7 @@ class Instance:
         mixed = np.array([len(leaf) > 1 for leaf in leaves])[row_classes][self._rows]
         if ambiguous == "error" and mixed.any():
             raise inseparable_error(
-                self._rows[mixed], self._owners[mixed], self._objects, self._classes
+                self._rows[mixed], self._owners[mixed], self._objects, self._classes, place
             )
         self._problem = Problem(
             codes=codes if len(firsts) == len(codes) else codes[firsts],

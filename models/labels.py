@@ -1,5 +1,6 @@
 """Names of objects, tests, outcomes and classes, which are always text."""
 
+import shlex
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
@@ -26,3 +27,8 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     if close:
         return f"did you mean {by_folded[close[0]]!r}?"
     return f"there are {listing(list(by_folded.values()))}" if by_folded else "there are none"
+
+
+def option_value(name: str) -> str:
+    """Write a name as the user would type it after an option."""
+    return shlex.quote(name) if name.isprintable() else repr(name)

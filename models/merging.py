@@ -1,6 +1,6 @@
 """Equal rows: merging them, and dealing with those of different classes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from dfep.models.errors import InputError
 from dfep.models.labels import listing
 
 GROUPS_SHOWN = 10
+NAMES_SHOWN = 8
 
 
 def merge_rows(codes: Codes) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -32,7 +33,11 @@ def classify_merged(
 
 
 def inseparable_error(
-    rows: NDArray[np.intp], owners: NDArray[np.intp], objects: Sequence[str], classes: Sequence[str]
+    rows: NDArray[np.intp],
+    owners: NDArray[np.intp],
+    objects: Sequence[str],
+    classes: Sequence[str],
+    place: Callable[[int], str] | None,
 ) -> InputError:
     """Describe the objects `owners`, which share the merged rows `rows` with other classes."""
     members: dict[int, dict[int, None]] = {}
@@ -43,7 +48,11 @@ def inseparable_error(
     for group in groups[:GROUPS_SHOWN]:
         names = [objects[owner] for owner in group]
         kinds = list(dict.fromkeys(classes[owner] for owner in group))
-        lines.append(f"  {listing(names)}" + (f" (classes {listing(kinds)})" * (kinds != names)))
+        details = [", ".join(map(place, group[:NAMES_SHOWN]))] if place else []
+        details += [f"classes {listing(kinds)}"] * (kinds != names)
+        lines.append(
+            f"  {listing(names, NAMES_SHOWN)}" + f" ({'; '.join(details)})" * bool(details)
+        )
     if len(groups) > GROUPS_SHOWN:
         lines.append(f"  and {len(groups) - GROUPS_SHOWN} more groups")
     return InputError(

@@ -81,5 +81,4 @@ def reads_table(command: Callable[..., Returned]) -> Callable[..., Returned]:
     # typer reads both the signature and the annotations.
     vars(read_and_run)["__signature__"] = signature.replace(parameters=parameters)
     read_and_run.__annotations__ = {entry.name: entry.annotation for entry in parameters}
-    del read_and_run.__wrapped__
     return read_and_run

@@ -1,76 +1,154 @@
-"""Tables in files."""
+"""Tables in files: the entry points for reading and writing them."""
 
 import csv
 import io
 import os
 import sys
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, Literal, TypeAlias
 
+from dfep.formats.decoding import to_utf8
+from dfep.formats.delimited import delimited_grid
+from dfep.formats.workbooks import is_workbook, workbook_grid
 from dfep.models.atomic import atomic_path
 from dfep.models.errors import InputError
-from dfep.models.instance import Instance
+from dfep.models.instance import Instance, problem_of
+from dfep.models.table import limits
+from dfep.models.table.grid import Grid
+from dfep.models.table.options import TableOptions
+from dfep.models.table.reading import read_grid
+from dfep.models.table.writing import table_rows
 
+Source: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
 
-def _rows(source: str | os.PathLike[str]) -> list[list[str]]:
-    try:
-        text = sys.stdin.read() if source == "-" else Path(source).read_text("utf-8-sig")
-    except OSError as error:
-        raise InputError(f"cannot read {os.fspath(source)!r}: {error.strerror}") from error
-    return [row for row in csv.reader(io.StringIO(text)) if row]
+_WRITTEN_DELIMITERS = {".csv": ",", ".tsv": "\t"}
 
 
 def read_table(
-    source: str | os.PathLike[str],
+    source: Source,
     *,
-    costs: str | os.PathLike[str] | None = None,
-    ambiguous: Any = "error",
-    unknown: str | None = None,
+    name_column: str | None = None,
+    class_column: str | None = None,
+    weight_column: str | None = None,
+    ignore: str | Iterable[str] = (),
+    costs: Source | Mapping[str, Any] | None = None,
+    ambiguous: Literal["error", "group"] = "error",
+    unknown: Literal["outcome", "any"] | None = None,
+    either: str | None = None,
     transpose: bool = False,
     keep_spelling: bool = False,
+    sheet: str | int | None = None,
+    header_row: int | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: Literal["point", "comma"] | None = None,
 ) -> Instance:
-    """Read a CSV table."""
-    header, *rows = _rows(source)
-    roles = {name.lower(): index for index, name in enumerate(header)}
-    name, kind, weight = (roles.get(role) for role in ("name", "class", "weight"))
-    tests = [index for index in range(len(header)) if index not in (name, kind, weight)]
-    prices: dict[str, Any] = {}
-    if rows[0][0] == "cost":
-        cells = rows.pop(0)
-        for test in tests:
-            cell = cells[test] or "1"
-            by_outcome = "=" in cell
-            prices[header[test]] = (
-                dict(p.split("=") for p in cell.split("|")) if by_outcome else cell
-            )
-    if costs is not None:
-        prices = {row[0]: row[-1] for row in _rows(costs)[1:]}
-    names, classes, weights = (
-        None if index is None else [row[index] for row in rows] for index in (name, kind, weight)
+    """Read a CSV, TSV, xlsx, xls or ods table. How it was read is logged to the `dfep` logger.
+
+    Args:
+        source: a path, an open file, or `"-"` for standard input.
+        name_column, class_column, weight_column: a header, or `"none"` for no such column.
+        ignore: the columns to leave out.
+        costs: a table of `test,cost` or `test,outcome,cost`, or a mapping as `Instance` takes.
+        ambiguous: `"group"` makes equal rows of different classes a class of their own.
+        unknown: blank, `?`, `NA` and `variable` are an `"outcome"`, or `"any"` of the outcomes.
+        either: the mark between an object's possible outcomes, or `"none"` if cells are literal.
+        transpose: the objects are the columns.
+        keep_spelling: keep `Yes` apart from `yes`, and `1` from `1.0`.
+        sheet: a workbook's sheet, by name or by number from 1.
+        header_row: the number of the header's row, from 1.
+        encoding, delimiter, decimal: how text is written, where the file leaves that open.
+
+    Raises:
+        InputError: the table is malformed or ambiguous. The message says where, and what to do.
+    """
+    options = TableOptions(
+        name_column=name_column,
+        class_column=class_column,
+        weight_column=weight_column,
+        ignore=ignore or (),
+        ambiguous=ambiguous,
+        unknown=unknown,
+        either=either,
+        transpose=transpose,
+        keep_spelling=keep_spelling,
+        header_row=header_row,
+        decimal=decimal,
     )
-    outcomes = [[row[test] for test in tests] for row in rows]
-    titles = [header[test] for test in tests]
-    return Instance(outcomes, classes, weights, prices, names, titles, ambiguous=ambiguous)
-
-
-def table_text(instance: Instance) -> str:
-    """Return an instance as CSV."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["name", "class", "weight", *instance.tests])
-    costs = [
-        "|".join(f"{o}={c}" for o, c in cost.items()) if isinstance(cost, dict) else cost
-        for cost in instance.costs
-    ]
-    writer.writerow(["cost", "", "", *costs])
-    for *roles, cells in zip(
-        instance.objects, instance.classes, instance._weights, instance.outcomes, strict=True
-    ):
-        writer.writerow([*roles, *cells])
-    return text.getvalue()
+    prices = costs if costs is None or isinstance(costs, Mapping) else _costs_grid(costs, encoding)
+    return read_grid(_grid(source, sheet, encoding, delimiter), options, prices)
 
 
 def write_table(instance: Instance, path: str | os.PathLike[str]) -> None:
-    """Write an instance as CSV."""
-    with atomic_path(path) as draft:
-        draft.write_text(table_text(instance), "utf-8")
+    """Write a `.csv` or `.tsv` file that `read_table` reads back, with no options and no loss."""
+    problem_of(instance)
+    delimiter = _WRITTEN_DELIMITERS.get(Path(path).suffix.lower())
+    if delimiter is None:
+        raise InputError(f"a table is written as .csv or .tsv, not as {os.fspath(path)!r}")
+    with atomic_path(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, delimiter=delimiter, lineterminator="\n").writerows(table_rows(instance))
+
+
+def table_text(instance: Instance) -> str:
+    """Return what `write_table` puts in a `.csv` file."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(table_rows(instance))
+    return text.getvalue()
+
+
+def _grid(
+    source: Source, sheet: str | int | None, encoding: str | None, delimiter: str | None
+) -> Grid:
+    data = _content(source)
+    if isinstance(data, str):
+        data, encoding = data.encode(errors="surrogatepass"), "utf-8"
+    if is_workbook(data):
+        if encoding is not None or delimiter is not None:
+            raise InputError("--encoding and --delimiter are for text, and this is a workbook")
+        return workbook_grid(data, None if sheet is None else str(sheet))
+    if sheet is not None:
+        raise InputError("--sheet is for workbooks, and this is a text file")
+    return delimited_grid(to_utf8(data, encoding), delimiter)
+
+
+def _costs_grid(source: Source, encoding: str | None) -> Grid:
+    try:
+        data = _content(source)
+        if isinstance(data, str):
+            return _grid(io.StringIO(data), None, None, None)
+        # The table's encoding is only a fallback, as the two files may come from anywhere.
+        try:
+            data.decode("utf-8")
+        except UnicodeDecodeError:
+            return _grid(io.BytesIO(data), None, None if is_workbook(data) else encoding, None)
+        return _grid(io.BytesIO(data), None, None, None)
+    except InputError as error:
+        raise type(error)(f"--costs: {error}") from None
+
+
+def _content(source: Source) -> str | bytes:
+    most = limits.MAX_FILE_BYTES
+    data: str | bytes
+    try:
+        if isinstance(source, str) and source == "-":
+            data = getattr(sys.stdin, "buffer", sys.stdin).read(most + 1)
+        elif isinstance(source, str | os.PathLike):
+            limits.require_within(os.stat(source).st_size, most, "bytes")
+            with open(source, "rb") as file:
+                data = file.read(most + 1)
+        elif hasattr(source, "read"):
+            data = source.read(most + 1)
+        else:
+            raise InputError(
+                f"expected a path or an open file, not {type(source).__name__}; "
+                "for a DataFrame, use Instance.from_frame(frame)"
+            )
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        name = os.fspath(source) if isinstance(source, str | os.PathLike) else source
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read {name!r}: {cause}") from None
+    limits.require_within(len(data), most, "bytes")
+    return data

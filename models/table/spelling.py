@@ -1,0 +1,84 @@
+"""What counts as the same text, and the words that have a meaning of their own."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+
+from dfep.models.errors import InputError
+from dfep.models.labels import listing, suggestion
+
+ROLES = {
+    "name": "name",
+    "class": "class",
+    "weight": "weight",
+    "prior": "weight",
+    "probability": "weight",
+}
+
+# Spelt out, since `Na` is sodium and `Nan` a name.
+UNKNOWN_MARKS = frozenset(
+    {"", "?", "NA", "na", "N/A", "n/a", "N/a", "N.A.", "n.a.", "#N/A", "<NA>", "NaN", "nan"}
+    | {"variable", "Variable", "VARIABLE"}
+)
+SPREADSHEET_ERRORS = frozenset(
+    {"#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#ERROR!"}
+)
+
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
+_SPACES = re.compile("[ \u00a0\u2000-\u200a\u202f\u205f\u3000]+")
+_DECIMAL = re.compile(r"([-+]?[0-9]+)(?:\.|,(?![0-9]{3}\Z))([0-9]+)")
+_COST_LABEL = re.compile(r"costs?( ?[(\[].*[)\]])?:?", re.IGNORECASE)
+
+
+def clean(text: str) -> str:
+    """Remove what nobody can see: stray spaces, and the ways to encode one accented letter."""
+    if not text.isascii():
+        text = _SPACES.sub(" ", unicodedata.normalize("NFC", _INVISIBLE.sub("", text)))
+    elif "  " in text:
+        text = _SPACES.sub(" ", text)
+    return text.strip()
+
+
+@lru_cache(maxsize=4096)
+def fold(text: str) -> str:
+    """Return what `Yes` shares with `yes`, and `1` with `1.0`."""
+    if number := _DECIMAL.fullmatch(text):
+        return f"{number[1]}.{number[2]}".rstrip("0").removesuffix(".")
+    return text.casefold().replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
+
+
+def is_cost_label(text: str) -> bool:
+    return _COST_LABEL.fullmatch(text) is not None
+
+
+def variants(counts: Mapping[str, int]) -> dict[str, str]:
+    """Map each text that has a more frequent spelling to that spelling."""
+    if len(set(map(fold, counts))) == len(counts):
+        return {}
+    usual: dict[str, str] = {}
+    for text in sorted(counts, key=lambda text: (-counts[text], len(text))):
+        usual.setdefault(fold(text), text)
+    return {text: usual[fold(text)] for text in counts if usual[fold(text)] != text}
+
+
+class Names:
+    """The names that an option or a cost may refer to, in any letter case if that is clear."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._names = dict.fromkeys(names)
+
+    def find(self, name: str) -> str | None:
+        if name in self._names:
+            return name
+        wanted = fold(clean(name))
+        matches = [known for known in self._names if fold(clean(known)) == wanted]
+        if len(matches) > 1:
+            raise InputError(f"{name!r} could mean any of {listing(matches)}; spell it exactly")
+        return matches[0] if matches else None
+
+    def require(self, name: str, where: str, what: str) -> str:
+        found = self.find(name)
+        if found is None:
+            raise InputError(f"{where}: {name!r} is not {what}; {suggestion(name, self._names)}")
+        return found

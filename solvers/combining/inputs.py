@@ -1,16 +1,34 @@
 """Finding the two trees to combine, within one run's limits."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from typing import Literal, TypeAlias
 
+from dfep.models.tree import Tree
+from dfep.solvers.best import Best, Goal
 from dfep.solvers.run import Run
+from dfep.solvers.solving import Solver
+
+Measure: TypeAlias = Literal["expected", "worst"]
+
+
+def optimise_each(solver: Solver, starts: Mapping[Measure, list[Tree]]) -> dict[Measure, Best]:
+    """Solve for one measure or both, from the trees given, so that neither takes all the time."""
+    if len(starts) < 2:
+        return {measure: solver.optimise(Goal(measure), starts[measure]) for measure in starts}
+    with _half_of_the_time(solver.run):
+        safest = solver.optimise(Goal("worst"), starts["worst"])
+    cheapest = solver.optimise(Goal("expected"), starts["expected"])
+    if not safest.settled and not solver.run.must_stop():
+        safest = solver.optimise(safest.goal, [safest.tree] if safest.tree else [], safest.bound)
+    return {"expected": cheapest, "worst": safest}
 
 
 @contextmanager
-def half_of_the_time(run: Run) -> Iterator[None]:
-    """Bring the time limit forward, so that the first of two solves leaves time for the second."""
+def _half_of_the_time(run: Run) -> Iterator[None]:
     deadline, stopped = run.deadline, run.stopped
-    if deadline != float("inf"):
+    if deadline != math.inf:
         run.deadline -= run.seconds_left() / 2
     try:
         yield

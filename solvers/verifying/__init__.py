@@ -12,7 +12,7 @@ from dfep.models.nodes import Split
 from dfep.models.numbers import Number
 from dfep.models.result import Front, Progress
 from dfep.models.tree import Tree
-from dfep.solvers.best import Best, Goal
+from dfep.solvers.best import Best
 from dfep.solvers.combining import Combiner
 from dfep.solvers.combining.guarantees import (
     VARIANTS,
@@ -21,7 +21,7 @@ from dfep.solvers.combining.guarantees import (
     expected_guarantee,
     worst_guarantee,
 )
-from dfep.solvers.combining.inputs import half_of_the_time
+from dfep.solvers.combining.inputs import optimise_each
 from dfep.solvers.front import trace_front
 from dfep.solvers.greedy import divide_pairs_tree, ec2_tree
 from dfep.solvers.greedy.lemma import count_pairs, lemma_bound
@@ -73,10 +73,9 @@ def verify(
             pairs_tree = divide_pairs_tree(problem, partial(run.check, GRACE_SECONDS))
             ec2 = ec2_tree(problem, partial(run.check, GRACE_SECONDS))
         greedy = [tree for tree in (pairs_tree, ec2) if tree is not None]
-        with half_of_the_time(run):
-            safest = solver.optimise(Goal("worst"), greedy)
-        cheapest = solver.optimise(Goal("expected"), greedy)
-        front = Front(points=(), complete=False, stopped=run.stopped or "time")
+        solved = optimise_each(solver, {"expected": greedy, "worst": greedy})
+        cheapest, safest = solved["expected"], solved["worst"]
+        front = Front(points=(), complete=False, stopped=run.stopped)
         if safest.settled and cheapest.settled:
             front = trace_front(solver)
         ec2_cost = None if ec2 is None else evaluate(instance, ec2).expected_cost
@@ -88,7 +87,7 @@ def verify(
             *combined,
         )
     unfinished = ec2 is None or not front.complete or run.stopped == "interrupt"
-    stopped = (run.stopped or front.stopped) if unfinished else None
+    stopped = run.stopped if unfinished else None
     return Verification(rho=rho, checks=checks, distances=tuple(distances), stopped=stopped)
 
 

@@ -1,0 +1,123 @@
+"""`dfep verify`."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dfep.cli import options
+from dfep.cli.output import INTERRUPTED, finish, print_json
+from dfep.cli.progress import live_progress
+from dfep.cli.table_options import reads_table
+from dfep.formats.json_text import json_text
+from dfep.models.atomic import atomic_path, check_writable
+from dfep.models.errors import InputError
+from dfep.models.instance import Instance
+from dfep.models.numbers import show
+from dfep.solvers.verifying import verify
+from dfep.solvers.verifying.checks import GuaranteeCheck, Verification
+
+_STOPPED = {
+    None: "",
+    "time": "Stopped at the time limit. ",
+    "memory": "Stopped at the memory limit. ",
+    "interrupt": "Interrupted. ",
+}
+
+
+@reads_table
+def command(
+    instance: Instance,
+    rho: Annotated[
+        str, typer.Option(metavar="R", help="The trade-off of CombineTrees, such as 0.5 or 1/3.")
+    ] = "1",
+    time_limit: options.TimeLimit = None,
+    threads: options.Threads = None,
+    as_json: options.Json = False,
+    outputs: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "-o", "--output", metavar="FILE", help="Also write a .json or .txt; may be repeated."
+        ),
+    ] = None,
+) -> None:
+    """Check the guarantees of DividePairs and CombineTrees against exact optima.
+
+    The exit status is 1 if a guarantee is violated. At the time limit or on Ctrl-C, each is decided
+    from the bounds reached, or left undecided.
+    """
+    for path in outputs or ():
+        if path.suffix.lower() not in (".json", ".txt"):
+            raise InputError(f"cannot write {str(path)!r}: the extension must be .json or .txt")
+        check_writable(path)
+    with live_progress() as progress:
+        limit = options.time_left(time_limit)
+        report = verify(instance, rho, time_limit=limit, threads=threads, progress=progress)
+
+    def write(path: Path) -> None:
+        text = json_text(report.to_dict()) if path.suffix.lower() == ".json" else _text(report)
+        with atomic_path(path) as draft:
+            draft.write_text(text + "\n", encoding="utf-8")
+
+    violated = any(check.holds is False for check in report)
+    finish(
+        lambda: print_json(report.to_dict()) if as_json else print(_text(report)),
+        write,
+        outputs,
+        INTERRUPTED if report.stopped == "interrupt" else int(violated),
+    )
+
+
+def _text(report: Verification) -> str:
+    checks = [("Check", "Measured", "Bound", "Verdict")] + [
+        (check.name, _number(check.measured), _number(check.bound), _verdict(check))
+        for check in report
+    ]
+    parts = [f"Ratios to the optimum, with rho = {show(report.rho)}:", _table(checks)]
+    if report.distances:
+        distances = [("Variant", "Worst", "Expected", "Distance from the exact front")]
+        for entry in report.distances:
+            if entry.expected_ratio == entry.worst_ratio == 1:
+                where = "on it" if entry.proven else "unknown; no tree found is better"
+            else:
+                where = (
+                    f"{'' if entry.proven else 'at least: '}expected cost "
+                    f"{_excess(entry.expected_ratio)}, or worst cost {_excess(entry.worst_ratio)}"
+                )
+            distances.append(
+                (entry.variant, show(entry.worst_cost), show(entry.expected_cost), where)
+            )
+        parts.append(_table(distances))
+    return "\n\n".join([*parts, _STOPPED[report.stopped] + _summary(report)])
+
+
+def _verdict(check: GuaranteeCheck) -> str:
+    verdict = {True: "holds", False: "VIOLATED", None: "undecided"}[check.holds]
+    return f"{verdict if check.applies else 'no guarantee'}: {check.reason}"
+
+
+def _summary(report: Verification) -> str:
+    verdicts = [check.holds for check in report if check.applies]
+    if all(verdicts):
+        return f"All {len(verdicts)} guarantees that apply hold."
+    return (
+        f"Of {len(verdicts)} guarantees that apply: {verdicts.count(True)} hold, "
+        f"{verdicts.count(False)} violated, {verdicts.count(None)} undecided."
+    )
+
+
+def _number(number: Fraction | None) -> str:
+    return "-" if number is None else show(number, 5)
+
+
+def _excess(ratio: Fraction | None) -> str:
+    return "above 0" if ratio is None else f"+{show(100 * (ratio - 1), 3)}%"
+
+
+def _table(rows: Sequence[tuple[str, str, str, str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        f"{a:<{widths[0]}}  {b:>{widths[1]}}  {c:>{widths[2]}}  {d}" for a, b, c, d in rows
+    )

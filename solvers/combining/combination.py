@@ -1,0 +1,146 @@
+"""The whole job of `dfep combine`: find the inputs, combine them, and say what is proven."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from dfep.models.evaluation import Evaluation
+from dfep.models.instance import Instance
+from dfep.models.numbers import exact_text, json_number
+from dfep.models.result import Progress, Result
+from dfep.models.tree import Tree
+from dfep.solvers.best import Best, Goal
+from dfep.solvers.combining import Combiner
+from dfep.solvers.combining.guarantees import (
+    Guarantee,
+    Variant,
+    expected_guarantee,
+    worst_guarantee,
+)
+from dfep.solvers.combining.inputs import Measure, optimise_each
+from dfep.solvers.greedy import divide_pairs_tree, ec2_tree
+from dfep.solvers.methods import resolve
+from dfep.solvers.run import Run
+from dfep.solvers.solving import Solver
+from dfep.solvers.start import raise_simple_bound
+
+Origin: TypeAlias = Literal["file", "exact", "greedy", "best-found"]
+_GREEDY: dict[Measure, Callable[..., Tree]] = {"expected": ec2_tree, "worst": divide_pairs_tree}
+
+
+class Side(NamedTuple):
+    """One measure: the input that is meant to be good on it, and what the result is held to."""
+
+    origin: Origin
+    costs: Evaluation
+    guarantee: Guarantee
+    base: Fraction  # the input's cost on this measure
+    reached: Fraction  # the result's
+
+    @property
+    def limit(self) -> Fraction | None:
+        applies, _, ratio = self.guarantee
+        return ratio.high * self.base if applies and ratio is not None else None
+
+    @property
+    def holds(self) -> bool | None:
+        return None if self.limit is None else self.reached <= self.limit
+
+
+@dataclass(frozen=True)
+class Combination:
+    result: Result
+    rho: Fraction
+    variant: Variant
+    sides: dict[Measure, Side]
+
+    def fields(self) -> dict[str, Any]:
+        """Return what `--json` prints beside the result's own fields."""
+        return {
+            "rho": json_number(self.rho),
+            "variant": self.variant,
+            "inputs": {f"{name}_tree": _input(side) for name, side in self.sides.items()},
+            "guarantee": {f"{name}_cost": _promise(side) for name, side in self.sides.items()},
+        }
+
+
+def combine(
+    instance: Instance,
+    given: Mapping[Measure, Tree],
+    rho: Fraction,
+    variant: Variant,
+    *,
+    greedy: bool = False,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    memory_limit: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Combination:
+    """The limits are on the exact solves. The greedy trees that they start from are always made."""
+    run = Run(time_limit, threads, memory_limit, progress)
+    trees = dict(given)
+    origins: dict[Measure, Origin] = dict.fromkeys(given, "file")
+    solved: dict[Measure, Best] = {}
+    with run.catching_interrupt():
+        starts = {name: [_GREEDY[name](instance._problem)] for name in _GREEDY if name not in given}
+        for name, (tree,) in starts.items():
+            trees[name], origins[name] = tree, "greedy"
+        if starts and not greedy:
+            solved = optimise_each(Solver(instance, resolve("auto"), run), starts)
+        for name, best in solved.items():
+            if best.tree is not None and (best.settled or best.tree is not trees[name]):
+                trees[name], origins[name] = best.tree, "exact" if best.settled else "best-found"
+        combiner = Combiner(instance, trees["expected"], trees["worst"], rho)
+        final = _against_all_trees(instance, combiner.combine(variant), solved.get("expected"))
+    costs, cheap, safe = final.evaluation, combiner.expected_input, combiner.worst_input
+    assert costs is not None
+    unfinished = run.stopped == "interrupt" or not all(best.settled for best in solved.values())
+    result = Result(
+        status=final.status,
+        method="combine-trees",
+        minimize="expected",
+        tree=final.tree,
+        expected_cost=costs.expected_cost,
+        worst_cost=costs.worst_cost,
+        depth=costs.depth,
+        lower_bound=final.bound * final.unit,
+        stopped=run.stopped if unfinished else None,
+    )
+    promise = expected_guarantee(instance._problem, variant, rho, safe.depth)
+    expected = Side(origins["expected"], cheap, promise, cheap.expected_cost, costs.expected_cost)
+    worst = Side(origins["worst"], safe, worst_guarantee(rho), safe.worst_cost, costs.worst_cost)
+    return Combination(result, rho, variant, {"expected": expected, "worst": worst})
+
+
+def _against_all_trees(instance: Instance, tree: Tree, cheapest: Best | None) -> Best:
+    """Pair a tree with what is known of the least expected cost, whatever the worst cost."""
+    best = Best(instance, Goal("expected"), Run())
+    best.offer(tree)
+    if cheapest is None:
+        raise_simple_bound(best)
+    else:
+        best.raise_bound(cheapest.bound)
+        best.finished_rounded = cheapest.finished_rounded
+    return best
+
+
+def _input(side: Side) -> dict[str, Any]:
+    costs = {"expected_cost": side.costs.expected_cost, "worst_cost": side.costs.worst_cost}
+    return {
+        "origin": side.origin,
+        **{name: json_number(cost) for name, cost in costs.items()},
+        "depth": side.costs.depth,
+        "exact": {name: exact_text(cost) for name, cost in costs.items()},
+    }
+
+
+def _promise(side: Side) -> dict[str, Any]:
+    applies, reason, ratio = side.guarantee
+    return {
+        "applies": applies,
+        "reason": reason,
+        "ratio": json_number(ratio.high) if applies and ratio is not None else None,
+        "at_most": None if side.limit is None else json_number(side.limit),
+        "holds": side.holds,
+    }

@@ -50,8 +50,10 @@ def _shapes(nodes: Sequence[Node]) -> list[int]:
     known: dict[Hashable, int] = {}
     for index in reversed(range(len(nodes))):
         node = nodes[index]
-        key: Hashable = node
-        if not isinstance(node, Leaf):
+        key: Hashable
+        if isinstance(node, Leaf):
+            key = node
+        else:
             key = node.test, frozenset((o, shapes[child]) for o, child in node.branches.items())
         shapes[index] = known.setdefault(key, len(known))
     return shapes

@@ -24,7 +24,7 @@ class Tree:
         """
         if not callable(ask) and not hasattr(ask, "keys"):
             raise InputError(
-                f"expected a mapping from tests to outcomes, or a callable, not {type(ask).__name__}"
+                f"expected a mapping of tests to outcomes or a callable, not {type(ask).__name__}"
             )
         node = self._nodes[0]
         while isinstance(node, Split):

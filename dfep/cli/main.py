@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, NoReturn
 
 import typer
@@ -44,8 +43,7 @@ def _app(arguments: Sequence[str]) -> typer.Typer:
     app.callback()(_global_options)
     # Importing only the command that runs keeps start-up quick.
     for name in [name for name in COMMANDS if name in arguments[:1]] or COMMANDS:
-        if find_spec(f"dfep.cli.{name}"):
-            app.command(name, cls=InputKeepingCommand)(import_module(f"dfep.cli.{name}").command)
+        app.command(name, cls=InputKeepingCommand)(import_module(f"dfep.cli.{name}").command)
     return app
 
 

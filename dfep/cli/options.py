@@ -44,7 +44,7 @@ TreeFile = Annotated[
 
 
 def time_left(time_limit: float | None) -> float | None:
-    """Count the time spent starting and reading, but leave the solver at least half of the limit."""
+    """Count start-up and reading the table, but leave the solver at least half of the limit."""
     if time_limit is None or not time_limit > 0:
         return time_limit
     return max(time_limit - (time.monotonic() - _STARTED), time_limit / 2)

@@ -25,5 +25,7 @@ def mermaid_text(tree: Tree) -> str:
 
 def _label(text: str) -> str:
     """Mermaid reads HTML, Markdown, icons and directives within quotes, but not as entities."""
-    special = r"[!-&*+:->@\[-`{-~]|^[ -]|(?<=\d)[.)](?= |$)"
-    return '"' + re.sub(special, lambda match: f"#{ord(match[0])};", text) + '"'
+    special = r"[!-&*+:->@\[-`{-~]|^[ -]|(?<=direction)\s"
+    text = re.sub(special, lambda match: f"#{ord(match[0])};", text)
+    text = re.sub(r"^(\d+)([.)])(?= |$)", lambda match: f"{match[1]}#{ord(match[2])};", text)
+    return f'"{text}"'

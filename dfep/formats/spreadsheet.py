@@ -58,7 +58,7 @@ def _path_rows(instance: Instance, tree: Tree) -> Iterator[list[str]]:
                 show(instance.weights[owner] * Fraction(count, total), DIGITS),
                 show(evaluation._path_costs[leaf] * instance._problem.cost_unit, DIGITS),
                 str(len(path)),
-                _inert(" → ".join(path)),
+                _inert(" -> ".join(path)),
             ]
 
 
@@ -79,6 +79,5 @@ def _inert(text: str) -> str:
 
 def _csv(rows: Iterable[Sequence[str]]) -> str:
     text = io.StringIO()
-    # Quoting every cell keeps one whole where a spreadsheet splits on semicolons or tabs too.
-    csv.writer(text, quoting=csv.QUOTE_ALL).writerows(rows)
+    csv.writer(text).writerows(rows)
     return text.getvalue()

@@ -1,0 +1,76 @@
+import io
+import os
+import select
+import subprocess
+import sys
+
+import pytest
+
+from dfep.cli import main
+from tests.outputs.samples import FAULTS
+
+
+@pytest.fixture(autouse=True)
+def faults(tmp_path):
+    (tmp_path / "faults.csv").write_text(FAULTS)
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Like `cli`, but within this process, which saves starting Python for every case."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(main, "prepare_streams", lambda: None)
+    monkeypatch.setattr(sys, "excepthook", sys.excepthook)  # typer replaces it
+
+    def run_here(*arguments, stdin=""):
+        monkeypatch.setattr(sys, "argv", ["dfep", *map(str, arguments)])
+        monkeypatch.setattr(sys, "stdin", io.StringIO(stdin))
+        with pytest.raises(SystemExit) as exit:
+            main.main()
+        return subprocess.CompletedProcess(arguments, exit.value.code, *capsys.readouterr())
+
+    return run_here
+
+
+class Terminal:
+    """The real command, with its input and standard error on a terminal and its output piped."""
+
+    def __init__(self, arguments, folder):
+        self.keyboard, device = os.openpty()
+        self.process = subprocess.Popen(
+            [sys.executable, "-m", "dfep", *arguments],
+            stdin=device,
+            stdout=subprocess.PIPE,
+            stderr=device,
+            cwd=folder,
+            encoding="utf-8",
+            env={**os.environ, "TERM": "xterm", "COLUMNS": "120"},
+        )
+        os.close(device)
+
+    def wait_for(self, text):
+        seen = b""
+        while text.encode() not in seen:
+            assert select.select([self.keyboard], [], [], 120)[0], seen
+            seen += os.read(self.keyboard, 1)
+        return seen.decode()
+
+    def type(self, line):
+        os.write(self.keyboard, f"{line}\n".encode())
+
+
+@pytest.fixture
+def terminal(tmp_path):
+    if not hasattr(os, "openpty"):
+        pytest.skip("needs a pseudo-terminal")
+    opened = []
+
+    def start(*arguments):
+        opened.append(Terminal(arguments, tmp_path))
+        return opened[-1]
+
+    yield start
+    for session in opened:
+        with session.process:
+            session.process.kill()
+        os.close(session.keyboard)

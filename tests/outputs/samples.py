@@ -1,0 +1,82 @@
+"""Tables and trees that the tests of outputs and of commands share."""
+
+import dfep
+
+AWKWARD = [
+    "<script>alert(1)</script>",
+    'say "hi", it\'s',
+    "back\\slash \\N \\",
+    "two\nlines",
+    "a|b",
+    "[bold]x[/bold]",
+    "\x1b[31mred\x1b]0;title\x07",
+    "=1+1",
+    "*em* _em_ `code` ~~x~~",
+    "![x](y) www.example.org",
+    "&amp; #35; $$x$$",
+    "1. first",
+    "- dash",
+    "%%{init: {}}%% fa:fa-car direction TB",
+    "'''\"\"\" %s {0}",
+    "undo",
+    "#2",
+    "ünï 菌 \u202egnp",
+]
+
+FAULTS = """\
+name,class,weight,fever,culture,colour
+cost,,,1,neg=5|pos=40,2
+flu,antiviral,30,yes,neg,red
+strep,antibiotic,10,yes,pos,blue
+cold,rest,60,no,neg,green
+tired,rest,7,no,neg,pink
+carrier,watch,7,no,pos,pink
+"""
+
+
+def awkward_instance():
+    """Every awkward name is a class and an outcome, and those of three tests are in the tree."""
+    count = len(AWKWARD)
+    rows = [[name, "a", "a"] for name in AWKWARD]
+    rows += [[AWKWARD[0], AWKWARD[3], "a"], [AWKWARD[1], "a", AWKWARD[2]]]
+    names = [*AWKWARD, f"row {count}", f"row {count + 1}"]
+    return dfep.Instance(rows, objects=names, tests=[AWKWARD[0], AWKWARD[6], AWKWARD[3]])
+
+
+def tree_of(*nodes, **more):
+    return dfep.Tree.from_dict({"format": "dfep-tree", "version": 1, "nodes": list(nodes), **more})
+
+
+def split(test, **branches):
+    return {"test": test, "branches": branches}
+
+
+def leaf(*classes):
+    return {"classes": list(classes)}
+
+
+def chain(depth):
+    """Test `t<i>` says yes for class `c<i>` alone."""
+    nodes = []
+    for level in range(depth):
+        nodes += [split(f"t{level}", yes=2 * level + 1, no=2 * level + 2), leaf(f"c{level}")]
+    return tree_of(*nodes, leaf("last"))
+
+
+def repeating_tree():
+    """Red and blue lead to equal subtrees, whose branches stand in different orders."""
+    return tree_of(
+        split("colour", red=1, green=4, blue=5),
+        split("size", big=2, small=3),
+        leaf("ant"),
+        leaf("bee"),
+        leaf("cat", "dog"),
+        split("size", small=6, big=7),
+        leaf("bee"),
+        leaf("ant"),
+        costs={"colour": {"red": 1, "green": 2, "blue": 3}, "size": "5/2"},
+    )
+
+
+def answers(instance):
+    return [dict(zip(instance.tests, row, strict=True)) for row in instance.outcomes]

@@ -69,39 +69,41 @@ def evaluate(instance: Instance, tree: Tree) -> Evaluation:
 
 def _index(
     problem: Problem, tree: Tree
-) -> tuple[NDArray[np.intp], dict[int, int], list[int], list[int]]:
+) -> tuple[NDArray[np.intp], NDArray[np.intp], list[int], list[int]]:
     """Return each node's test (-1 at a leaf), the edges, and each node's path cost and depth."""
     count = len(tree._nodes)
     tests, path_costs, depths = [-1] * count, [0] * count, [0] * count
-    edges: dict[int, int] = {}  # parent * arity + outcome -> child
+    edges = [-1] * count  # [node] -> parent * arity + outcome, or -1 if no row can take it
     outcome_codes: dict[int, dict[str, int]] = {}
+    arity, test_index = problem.arity, problem.test_index
     for index, node in enumerate(tree._nodes):
         if not isinstance(node, Split):
             continue
-        if node.test not in problem.test_index:
+        if node.test not in test_index:
             raise InputError(
                 f"the tree does not fit the table: node {index} runs {node.test!r}, which is not "
                 f"among the tests; {suggestion(node.test, problem.tests)}"
             )
-        test = tests[index] = problem.test_index[node.test]
+        test = tests[index] = test_index[node.test]
         if test not in outcome_codes:
             outcome_codes[test] = {name: code for code, name in enumerate(problem.outcomes[test])}
+        codes, costs = outcome_codes[test], problem.costs[test]
         for name, child in node.branches.items():
-            outcome = outcome_codes[test].get(name)
+            outcome = codes.get(name)
             if outcome is not None:
-                edges[index * problem.arity + outcome] = child
-                path_costs[child] = path_costs[index] + problem.costs[test][outcome]
+                edges[child] = index * arity + outcome
+                path_costs[child] = path_costs[index] + costs[outcome]
                 depths[child] = depths[index] + 1
-    return np.array(tests, np.intp), edges, path_costs, depths
+    return np.array(tests, np.intp), np.array(edges, np.intp), path_costs, depths
 
 
 def _descend(
-    instance: Instance, tests: NDArray[np.intp], edges: dict[int, int]
+    instance: Instance, tests: NDArray[np.intp], edges: NDArray[np.intp]
 ) -> NDArray[np.intp]:
     """Move all rows down a level at a time, and return the leaf that each reaches."""
     problem = instance._problem
-    keys = np.array([*sorted(edges), np.iinfo(np.intp).max], np.intp)
-    children = np.array([edges[key] for key in keys[:-1].tolist()], np.intp)
+    children = edges.argsort()
+    keys = np.append(edges[children], np.iinfo(np.intp).max)
     at = np.zeros(problem.row_count, np.intp)
     moving = np.flatnonzero(tests[at] >= 0)
     while len(moving):
@@ -124,11 +126,12 @@ def _descend(
 
 def _check_classes(instance: Instance, tree: Tree, leaves: NDArray[np.intp]) -> None:
     problem = instance._problem
-    code_of = {names: code for code, names in enumerate(problem.leaves)}
-    claims = [
-        code_of.get(tuple(sorted(set(node.classes))), -1) if isinstance(node, Leaf) else -1
-        for node in tree._nodes
-    ]
+    code_of = problem.class_index
+
+    def claim(names: tuple[str, ...]) -> int:
+        return code_of.get(names if len(names) == 1 else tuple(sorted(set(names))), -1)
+
+    claims = [claim(node.classes) if isinstance(node, Leaf) else -1 for node in tree._nodes]
     wrong = np.array(claims)[leaves] != problem.classes
     if wrong.any():
         row = int(wrong.argmax())

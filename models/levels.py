@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dfep.models.columns import code_type
-from dfep.models.growing import priced_tree
 from dfep.models.nodes import Leaf, Preorder, Split
 from dfep.models.problem import Problem
 from dfep.models.tree import Tree
@@ -105,7 +104,11 @@ def grow_levels(
     table[places] = np.array(
         [np.concatenate(labels), places[parent_of], np.concatenate(outcomes)]
     ).T
-    return priced_tree(problem, _make_nodes(problem, table, check))
+    prices = {}
+    for test in np.unique(table[table[:, 0] >= 0, 0]).tolist():
+        check()
+        prices[problem.tests[test]] = problem.price(test)
+    return Tree(_make_nodes(problem, table, check), prices)
 
 
 def _preorder_places(parents: list[Indices], check: Check) -> Indices:
@@ -127,17 +130,17 @@ def _preorder_places(parents: list[Indices], check: Check) -> Indices:
 def _make_nodes(problem: Problem, table: Indices, check: Check) -> Preorder:
     """Turn rows of label, parent and outcome into nodes."""
     nodes = Preorder()
-    splits: dict[int, tuple[dict[str, int], tuple[str, ...]]] = {}
+    tests: dict[int, int] = {}
+    branches: dict[int, dict[str, int]] = {}
     for start in range(0, len(table), NODES_PER_CHECK):
         check()
         columns = table[start : start + NODES_PER_CHECK].T.tolist()
         for place, (label, parent, outcome) in enumerate(zip(*columns, strict=True), start):
             if place:
-                branches, names = splits[parent]
-                branches[names[outcome]] = place
+                branches[parent][problem.outcomes[tests[parent]][outcome]] = place
             if label < 0:
                 nodes.append(Leaf(problem.leaves[~label]))
             else:
-                splits[place] = {}, problem.outcomes[label]
-                nodes.append(Split(problem.tests[label], splits[place][0]))
+                tests[place], branches[place] = label, {}
+                nodes.append(Split(problem.tests[label], branches[place]))
     return nodes

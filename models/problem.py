@@ -61,6 +61,10 @@ class Problem:
     def test_index(self) -> dict[str, int]:
         return {name: test for test, name in enumerate(self.tests)}
 
+    @cached_property
+    def class_index(self) -> dict[tuple[str, ...], int]:
+        return {names: code for code, names in enumerate(self.leaves)}
+
     def is_pure(self, rows: NDArray[np.intp]) -> bool:
         classes = self.classes[rows]
         return bool((classes == classes[0]).all())

@@ -70,8 +70,7 @@ class Combiner:
         self.worst_input = evaluate(instance, worst_tree)
         self.cheap = Guide(problem, expected_tree, self.expected_input)
         self.safe = Guide(problem, worst_tree, self.worst_input)
-        self.worst = int(self.worst_input.worst_cost / problem.cost_unit)
-        self.budget = math.floor((1 + rho) * self.worst)
+        self.budget = math.floor((1 + rho) * self.safe.worst)
         self.tiers = survey(self.cheap, self.safe, self.budget)
 
     def combine(self, variant: Variant) -> Tree:
@@ -90,7 +89,8 @@ class Combiner:
 
     def _marks(self, variant: Variant) -> switching.Marks:
         if variant == "paper":
-            return switching.at_threshold(self.tiers, math.ceil(self.rho * self.worst))
+            return switching.at_threshold(self.tiers, math.ceil(self.rho * self.safe.worst))
         if variant == "uniform":
-            return switching.at_best_depth(self.tiers, self.rho, self.worst, self.worst_input.depth)
+            height = self.worst_input.depth
+            return switching.at_best_depth(self.tiers, self.rho, self.safe.worst, height)
         return switching.wherever_best(self.tiers, self.budget)

@@ -22,6 +22,7 @@ class Guide:
     def __init__(self, problem: Problem, tree: Tree, evaluation: Evaluation) -> None:
         self.problem = problem
         self.leaves = evaluation._leaves  # [row] -> node
+        self.worst = int(evaluation.worst_cost / problem.cost_unit)
         self.count = count = len(tree._nodes)
         tests, parents, ends = [-1] * count, [0] * count, list(range(1, count + 1))
         for index in reversed(range(count)):

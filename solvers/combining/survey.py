@@ -26,7 +26,7 @@ class Tier(NamedTuple):
 def survey(cheap: Guide, safe: Guide, budget: int) -> list[Tier]:
     """Walk down `cheap`, to the first tier that no path within the budget reaches."""
     problem = cheap.problem
-    dearest_path = 2 * sum(map(max, problem.costs))
+    dearest_path = max(cheap.worst + safe.worst, max(problem.flat_costs, default=0))
     costs = _integers(problem.flat_costs, dearest_path)
     weights = _integers(problem.weights, (dearest_path + 1) * sum(problem.weights))
     tiers = []

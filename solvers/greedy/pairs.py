@@ -39,7 +39,8 @@ class DividePairs(GreedyRule):
                 ranks = self._exact_ranks(parts.outcomes[close], ruled_out[close])
                 worst = np.where(shortlist, -np.inf, np.inf)
                 np.maximum.at(worst.ravel(), slots[close], ranks)
-        return worst.argmin(axis=1)
+        first: Indices = worst.argmin(axis=1)
+        return first
 
     def _exact_ranks(self, outcomes: Indices, ruled_out: Floats) -> Floats:
         """Rank ratios in integers. Most of them are repeats, so each is worked out only once."""

@@ -41,7 +41,7 @@ class Batch:
         marks[level.starts] = True
         self.groups = marks.cumsum() - 1
         self.first_groups = self.groups[level.starts]
-        masses = np.bincount(self.groups, weights).astype(np.float64)
+        masses = _sums(self.groups, weights)
         self.group_count = len(masses)
         self.masses = np.add.reduceat(masses, self.first_groups)
         self.pairs = self.masses**2 - np.add.reduceat(masses**2, self.first_groups)
@@ -86,11 +86,11 @@ class Batch:
         weights = self.weights
         if weights is not None and len(bins) > 1:
             weights = np.tile(weights, len(bins))
-        masses = np.bincount(bins.ravel(), weights, width * count).astype(np.float64, copy=False)
+        masses = _sums(bins.ravel(), weights, width * count)
         if all_differ:
             squares = masses
             if weights is not None:
-                squares = np.bincount(bins.ravel(), weights**2, len(masses))
+                squares = _sums(bins.ravel(), weights**2, len(masses))
         else:
             by_group = masses.reshape(width, count)
             masses = np.add.reduceat(by_group, self.first_groups, axis=1).ravel()
@@ -108,9 +108,13 @@ class Batch:
         part_marks = run_starts(outcomes) | run_starts(nodes)
         group_marks = part_marks | run_starts(self.groups[places])
         weights = None if self.weights is None else self.weights[places]
-        by_group = np.bincount(group_marks.cumsum() - 1, weights)
+        by_group = _sums(group_marks.cumsum() - 1, weights)
         part_of_group = part_marks[group_marks].cumsum() - 1
-        masses = np.bincount(part_of_group, by_group).astype(np.float64, copy=False)
-        pairs = masses**2 - np.bincount(part_of_group, by_group**2)
+        masses = _sums(part_of_group, by_group)
+        pairs = masses**2 - _sums(part_of_group, by_group**2)
         firsts = part_marks.nonzero()[0]
         return Parts(nodes[firsts], outcomes[firsts], masses, pairs)
+
+
+def _sums(bins: Indices, weights: Floats | None, length: int = 0) -> Floats:
+    return np.bincount(bins, weights, length).astype(np.float64, copy=False)

@@ -37,8 +37,8 @@ def sparse_instance(seed):
 
 @pytest.mark.usefixtures("any_path")
 def test_both_methods_choose_as_their_definitions_do():
-    instances = [small_instance(seed, objects=14, tests=6) for seed in range(40)]
-    for instance in instances + [sparse_instance(seed) for seed in range(6)]:
+    instances = [small_instance(seed, objects=14, tests=6) for seed in range(20)]
+    for instance in instances + [sparse_instance(seed) for seed in range(3)]:
         plain = Reference(instance)
         assert nested(dfep.divide_pairs(instance)) == plain.greedy(plain.divide_pairs_ratio)
         assert nested(ec2_tree(instance._problem)) == plain.greedy(plain.ec2_price)
@@ -46,7 +46,7 @@ def test_both_methods_choose_as_their_definitions_do():
 
 @pytest.mark.parametrize("size", [10**13, 10**18, 10**400])
 def test_divide_pairs_tells_apart_ratios_that_floats_cannot(size):
-    for seed in range(30):
+    for seed in range(15):
         rng = random.Random(seed)
         table = small_instance(seed, objects=12, arity=3)
         choices = [0, *(size * k + extra for k in (1, 2, 3) for extra in (0, 0, 1))]

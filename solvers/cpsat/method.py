@@ -1,0 +1,106 @@
+"""Running CP-SAT, and passing on what it finds."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+
+from ortools.sat.python import cp_model
+
+from dfep.models.atomic import atomic_path
+from dfep.models.errors import InputError, SolverError
+from dfep.solvers.best import Best
+from dfep.solvers.cpsat.formulation import Formulation
+from dfep.solvers.programs.clock import Clock
+from dfep.solvers.programs.program import Program
+from dfep.solvers.programs.reading import exported_float
+
+
+class CpSat(Program):
+    name = "cpsat"
+
+    def _optimise(self, best: Best, check: Callable[[], None]) -> None:
+        while True:
+            incumbent = best.cost
+            formulation = Formulation(best, check)
+            if self.export_model is not None:
+                _export(formulation, best, self.export_model)
+                self.exported = True
+            # Rounding is relative to the incumbent, so a far cheaper tree calls for a finer step.
+            if not _solve(formulation, best) or best.settled or best.cost == incumbent:
+                return
+
+
+class Findings(cp_model.CpSolverSolutionCallback):
+    """Carries solutions and bounds from the solver's threads to the caller's."""
+
+    def __init__(self, formulation: Formulation, best: Best) -> None:
+        super().__init__()
+        self.formulation = formulation
+        self.best = best
+        self.solutions: deque[list[int]] = deque(maxlen=1)
+        self.bound = 0
+
+    def on_solution_callback(self) -> None:
+        self.solutions.append(list(self.response_proto.solution))
+
+    def on_bound(self, bound: float) -> None:
+        # The objective stays far below 2**53, so this float is a whole number and exact.
+        if math.isfinite(bound):
+            self.bound = int(bound)
+
+    def deliver(self) -> None:
+        if self.solutions and not self.best.offer(
+            self.formulation.paths.tree(self.solutions.pop())
+        ):
+            raise SolverError("CP-SAT returned a tree that breaks the bounds")
+        self.best.raise_bound(self.bound * self.formulation.step)
+
+
+def _solve(formulation: Formulation, best: Best) -> bool:
+    """Solve for as long as is allowed, and say whether the solver finished."""
+    clock = Clock(best)
+    clock.check()
+    solver, findings = configured_solver(best), Findings(formulation, best)
+    solver.best_bound_callback = findings.on_bound
+    status = clock.supervise(
+        lambda: solver.solve(formulation.model, findings), solver.stop_search, findings.deliver
+    )
+    if status == cp_model.INFEASIBLE:
+        best.infeasible = True
+        return True
+    stopped = status in (cp_model.FEASIBLE, cp_model.UNKNOWN) and clock.must_stop()
+    if status != cp_model.OPTIMAL and not stopped:
+        reason = f"{solver.status_name(status)} {solver.solution_info()}"
+        raise SolverError(f"CP-SAT ended with status {reason.strip()}")
+    if status != cp_model.UNKNOWN:
+        findings.solutions.append(list(solver.response_proto.solution))
+    findings.deliver()
+    if stopped:
+        return False
+    best.raise_bound(round(solver.objective_value) * formulation.step)
+    best.finished_rounded = formulation.step > 1
+    return True
+
+
+def configured_solver(best: Best) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.catch_sigint_signal = False  # its handler makes the next Ctrl-C kill Python
+    parameters.absolute_gap_limit = 0
+    parameters.num_workers = best.run.threads
+    if best.goal.minimize == "worst":
+        parameters.linearization_level = 0
+    else:
+        parameters.linearization_level = 2
+        if best.run.threads == 2:
+            parameters.subsolvers.extend(["max_lp", "core"])
+            parameters.num_full_subsolvers = 2
+    return solver
+
+
+def _export(formulation: Formulation, best: Best, path: str) -> None:
+    model = formulation.model.clone()
+    model.proto.objective.scaling_factor = exported_float(formulation.step * best.unit)
+    with atomic_path(path) as draft:
+        if not model.export_to_file(str(draft)):
+            raise InputError(f"cannot write {path!r}")

@@ -1,0 +1,95 @@
+"""Running a PuLP solver, with the same verdicts under PuLP 3 and 4."""
+
+import math
+import warnings
+from typing import Any, Literal, TypeAlias
+
+import highspy
+import pulp
+
+from dfep.models.errors import InputError, SolverError
+from dfep.models.labels import suggestion
+from dfep.solvers.programs.clock import Clock
+
+Verdict: TypeAlias = Literal["optimal", "infeasible", "stopped"]
+
+
+class Highs(pulp.HiGHS):  # type: ignore[misc]
+    """PuLP's HiGHS, with a way to cancel it and a warm start, which PuLP 3 would drop."""
+
+    cancelled = False
+
+    def cancel(self) -> None:
+        self.cancelled = True
+
+    def callSolver(self, lp: Any, **_: object) -> None:
+        highs = lp.solverModel
+        start = highspy.HighsSolution()
+        values = [variable.varValue for variable in lp.variables()]
+        # A start would only cost a linear program its presolve.
+        if lp.isMIP() and None not in values:
+            start.col_value = values
+            highs.setSolution(start)
+        for event in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):
+            event.subscribe(lambda call: call.interrupt(self.cancelled))
+        highs.setOptionValue("time_limit", self.clock.seconds_left())
+        highs.run()
+
+
+def resolve_solver(name: str | None) -> str:
+    """Return PuLP's spelling of an installed solver's name."""
+    if name is None or str(name).lower() == "highs":
+        return "HiGHS"
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        known: list[str] = pulp.listSolvers()
+        installed: list[str] = pulp.listSolvers(onlyAvailable=True)
+    for spelling in known:
+        if spelling.lower() == str(name).lower():
+            if spelling not in installed:
+                raise SolverError(f"{spelling} is not installed; PuLP has {', '.join(installed)}")
+            return spelling
+    raise InputError(f"PuLP has no solver {name!r}; {suggestion(str(name), installed)}")
+
+
+def run_solver(name: str, model: Any, clock: Clock, threads: int) -> Verdict:
+    """Solve a model. Any ending but a proof, or a stop that was asked for, is an error."""
+    try:
+        ending = (
+            _run_highs(model, clock, threads)
+            if name == "HiGHS"
+            else _run(name, model, clock, threads)
+        )
+    except (pulp.PulpError, pulp.PulpSolverError, OSError) as error:
+        ending = str(error)
+    if ending == "Optimal":
+        return "optimal"
+    # Some solvers report infeasibility when they are cut short.
+    if clock.must_stop() or ending == "TimeLimit":
+        return "stopped"
+    if ending == "Infeasible":
+        return "infeasible"
+    raise SolverError(f"{name} ended with status {ending}")
+
+
+def _run_highs(model: Any, clock: Clock, threads: int) -> str:
+    solver = Highs(msg=False, gapRel=0, gapAbs=0, threads=threads)
+    solver.clock = clock
+    clock.supervise(lambda: model.solve(solver), solver.cancel)
+    ending: str = model.solverModel.getModelStatus().name.removeprefix("k")
+    return "Infeasible" if ending == "UnboundedOrInfeasible" else ending  # no price is negative
+
+
+def _run(name: str, model: Any, clock: Clock, threads: int) -> str:
+    """PuLP has no way to cancel a solver, so this one gets the time that is left."""
+    seconds = clock.seconds_left()
+    limit = None if seconds == math.inf else math.ceil(seconds)
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        solver = pulp.getSolver(name, msg=False, timeLimit=limit)
+        solver.optionsDict.update(gapRel=0, threads=threads)
+        outcome = model.solve(solver)
+    if hasattr(outcome, "status"):
+        return str(outcome.status.name)
+    # PuLP 3 also says "Optimal" of whatever it has at a time limit.
+    if outcome == pulp.LpStatusOptimal and model.sol_status != pulp.LpSolutionOptimal:
+        return "TimeLimit"
+    return str(pulp.LpStatus[outcome])

@@ -1,0 +1,1 @@
+"""What the two integer programs share."""

@@ -1,0 +1,46 @@
+"""The steps that both integer programs take around building and solving a model."""
+
+import logging
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from pathlib import Path
+from typing import ClassVar
+
+from dfep.models.errors import InputError, TooLargeError
+from dfep.models.problem import Problem
+from dfep.solvers.best import Best
+from dfep.solvers.programs.clock import Clock
+from dfep.solvers.programs.separating import offer_few_tests
+
+FORMATS = {"cpsat": (".pb", ".pbtxt", ".txt"), "milp": (".lp", ".mps")}
+
+
+class Program(ABC):
+    name: ClassVar[str]
+
+    def __init__(self, problem: Problem, export_model: str | None = None) -> None:
+        if export_model is not None and Path(export_model).suffix not in FORMATS[self.name]:
+            offers = (f"method {name} writes {', '.join(ends)}" for name, ends in FORMATS.items())
+            raise InputError(f"cannot export to {export_model!r}: {'; '.join(offers)}")
+        self.problem = problem
+        self.export_model = export_model
+        self.exported = False
+
+    def improve(self, best: Best) -> None:
+        self.exported = False
+        try:
+            offer_few_tests(best)
+            self._optimise(best, best.run.check if self.export_model else Clock(best).check)
+        except TooLargeError:
+            # A proven answer stands without a second opinion.
+            if self.export_model is not None or not best.settled:
+                raise
+        finally:
+            if self.export_model is not None and not self.exported and best.run.stopped:
+                logging.getLogger("dfep").warning(
+                    "stopped before the model was built, so it is not in %r", self.export_model
+                )
+
+    @abstractmethod
+    def _optimise(self, best: Best, check: Callable[[], None]) -> None:
+        """Build the model, calling `check` often; export it if asked; and solve it."""

@@ -1,0 +1,36 @@
+"""Turning dfep's trees and numbers into what a model needs."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dfep.models.errors import TooLargeError
+from dfep.models.nodes import Split
+from dfep.models.problem import Problem
+from dfep.models.tree import Tree
+
+MAX_EXPORTED = 10**300
+
+
+def splits_of(problem: Problem, tree: Tree) -> Iterator[tuple[int, dict[int, NDArray[np.intp]]]]:
+    """Yield the test and the parts, by outcome, of each node that divides rows of mixed class."""
+    pending = [(0, np.arange(problem.row_count))]
+    while pending:
+        index, rows = pending.pop()
+        node = tree._nodes[index]
+        if isinstance(node, Split) and not problem.is_pure(rows):
+            test = problem.test_index[node.test]
+            parts = problem.split(rows, test)
+            if len(parts) > 1:
+                yield test, parts
+            names = problem.outcomes[test]
+            pending += [(node.branches[names[outcome]], part) for outcome, part in parts.items()]
+
+
+def exported_float(cost: Fraction) -> float:
+    """Return a cost in the user's units as the float that model files hold."""
+    if cost > MAX_EXPORTED:
+        raise TooLargeError("cannot export the model: its costs do not fit floating point")
+    return float(cost)

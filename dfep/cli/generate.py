@@ -9,11 +9,11 @@ import typer
 
 from dfep.cli.output import finish
 from dfep.formats.table_files import table_text, write_table
-from dfep.models.atomic import check_writable
 from dfep.models.errors import InputError
 from dfep.models.families.catalogue import build, flag, uses_seed
 from dfep.models.wording import counted
 from dfep.study import family_options as given
+from dfep.study.destinations import check_table_destination
 
 
 def command(
@@ -39,7 +39,7 @@ def command(
     ] = None,
     outputs: Annotated[
         list[Path] | None,
-        typer.Option("-o", "--output", metavar="FILE", help="Write FILE, and print nothing."),
+        typer.Option("-o", "--output", metavar="FILE", help="Write to a .csv or .tsv file."),
     ] = None,
 ) -> None:
     options = {}
@@ -47,10 +47,10 @@ def command(
         if others:
             raise InputError(f"{flag(name)} takes one value here; only a study takes several")
         options[name] = value
-    if seed is not None and not uses_seed(family, options) and not (skew or costs):
-        raise InputError(f"the family {family} does not take --seed unless something is drawn")
+    if seed is not None and not uses_seed(family, options):
+        raise InputError(f"--seed has nothing to draw here: {family} is fixed by these options")
     for path in outputs or ():
-        check_writable(path)
+        check_table_destination(path)
     instance = build(family, options, seed or 0)
 
     def show() -> None:

@@ -21,9 +21,7 @@ def command(
     rho: Annotated[str, typer.Option(metavar="R", help="The trade-off of CombineTrees.")] = "1",
     check: Annotated[
         str,
-        typer.Option(
-            metavar="NAME", help="The check of `dfep verify` that --steps and --worst go by."
-        ),
+        typer.Option(metavar="NAME", help="The check of dfep verify that ranks the instances."),
     ] = "divide-pairs",
     steps: Annotated[
         int,
@@ -48,7 +46,7 @@ def command(
             "per instance; resumed if it exists), .json (summary), .svg .png .pdf (plot).",
         ),
     ] = None,
-    worst: Annotated[
+    worst_table: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save the worst instance as a table.")
     ] = None,
     as_json: Json = False,
@@ -79,7 +77,7 @@ def command(
     if scheduler is not None and workers is not None:
         raise InputError("--workers counts local processes, so it cannot go with --scheduler")
     processes = available_cores() if workers is None else whole(workers, "--workers", 1)
-    destinations = Destinations(outputs or [], worst)
+    destinations = Destinations(outputs or [], worst_table)
     choices = given.read_choices(family, context.params)
     plan = make_plan(
         family, choices, seed=seed, rho=rho, check=check, steps=steps, time_limit=time_limit

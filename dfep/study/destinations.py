@@ -15,6 +15,12 @@ PLOTS = (".svg", ".png", ".pdf")
 EXTENSIONS = (".csv", ".json", *PLOTS)
 
 
+def check_table_destination(path: Path) -> None:
+    if path.suffix.lower() not in (".csv", ".tsv"):
+        raise InputError(f"a table is written as .csv or .tsv, not as {str(path)!r}")
+    check_writable(path)
+
+
 class Destinations:
     def __init__(self, outputs: Sequence[Path], worst: Path | None) -> None:
         for path in outputs:
@@ -27,11 +33,13 @@ class Destinations:
                 require_plot_extra("matplotlib")
         tables = [path for path in outputs if path.suffix.lower() == ".csv"]
         if len(tables) > 1:
-            raise InputError("a study has one file of rows; to save an instance, use --worst FILE")
+            raise InputError("a study has one file of rows; to save an instance, use --worst-table")
         if worst is not None and os.path.realpath(worst) in map(os.path.realpath, outputs):
-            raise InputError(f"--worst and -o both name {str(worst)!r}")
-        for path in filter(None, [*outputs, worst]):
+            raise InputError(f"--worst-table and -o both name {str(worst)!r}")
+        for path in outputs:
             check_writable(path)
+        if worst is not None:
+            check_table_destination(worst)
         self.rows = tables[0] if tables else None
         self._worst = worst
         self._reports = [path for path in outputs if path != self.rows]

@@ -1,5 +1,6 @@
 """Worker processes on this machine, which end with the study however it ends."""
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -56,6 +57,7 @@ def _interrupt_blocked() -> Iterator[None]:
 
 def _start_worker(lifeline: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    logging.disable()  # the study itself has said whatever there is to say
     _between_batches.acquire()
     threading.Thread(target=_exit_when_cut, args=(lifeline,), daemon=True).start()
 

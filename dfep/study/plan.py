@@ -55,7 +55,9 @@ class Plan:
 
     def fingerprint(self) -> str:
         """Return a short name for the settings. Its letter keeps it text in a spreadsheet."""
-        settings = json.dumps(asdict(self), sort_keys=True, default=str)
+        # Without a local search, the check only ranks the rows, and may be changed afterwards.
+        plan = self if self.steps else replace(self, check="")
+        settings = json.dumps(asdict(plan), sort_keys=True, default=str)
         return "s" + hashlib.sha256(settings.encode()).hexdigest()[:11]
 
 

@@ -1,0 +1,69 @@
+import os
+import signal
+import socket
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import dfep
+from dfep.study import dask_workers
+from dfep.study.running import run_study
+from tests.study.studies import ARGUMENTS, read_rows, small_plan, wait_until
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture
+def client(tmp_path):
+    with (
+        distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            scheduler_port=0,
+            dashboard_address=None,
+            # Even with no dashboard the scheduler serves HTTP, which must stay on loopback too.
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            local_directory=tmp_path / "dask",
+        ) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        yield client
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_rows(client, cli, tmp_path):
+    path, address = tmp_path / "dask.csv", client.scheduler.address
+    victim, pid = client.run(os.getpid).popitem()
+    kills = []
+
+    def kill_once_it_holds_a_batch():
+        try:
+            wait_until(lambda: client.processing()[victim])
+        finally:
+            os.kill(pid, signal.SIGKILL)
+
+    def freeze_midway(done):
+        # While frozen it finishes nothing, so it is sure to die with work that the study needs.
+        if done >= 2 and not kills:
+            os.kill(pid, signal.SIGSTOP)
+            kills.append(background.submit(kill_once_it_holds_a_batch))
+
+    with ThreadPoolExecutor(1) as background:
+        run_study(small_plan(), 40, dask_workers.dask_workers(address), path, freeze_midway)
+    kills[0].result()
+    wait_until(lambda: victim not in client.nthreads())
+
+    on_dask = cli("study", *ARGUMENTS, "--count", 45, "-o", path, "--scheduler", address)
+    assert on_dask.returncode == 0, on_dask.stderr
+    assert cli("study", *ARGUMENTS, "--count", 45, "-o", "local.csv").stdout == on_dask.stdout
+    assert path.read_bytes() == (tmp_path / "local.csv").read_bytes()
+    assert [row["instance"] for row in read_rows(path)] == list(map(str, range(45)))
+
+
+def test_a_scheduler_that_is_not_there(monkeypatch):
+    monkeypatch.setattr(dask_workers, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))  # and never listens
+        hiring = dask_workers.dask_workers(f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+        with pytest.raises(dfep.InputError, match="cannot reach a Dask scheduler"), hiring:
+            pass

@@ -47,7 +47,7 @@ def _claim(result: "Result", tree: str) -> str:
     if two_stage:
         tree += " that is as good in the worst case"
     return (
-        "The tree is valid, but not proven optimal. "
+        "The tree is valid, but not proven optimal.\n"
         f"No {tree} has {'a worst' if measure == 'worst' else 'an expected'} cost "
         f"below {bound_text(result.lower_bound)}."
     )

@@ -37,7 +37,9 @@ class Ec2(GreedyRule):
             self.exponents[rows] = [weight.bit_length() or ZERO_EXPONENT for weight in weights]
         self.log_dearest = np.zeros(self.test_count)
         np.maximum.at(self.log_dearest, self.test_of, self.log_costs)
-        self.relative_costs = np.exp(self.log_costs - self.log_dearest[self.test_of])
+        # The floor keeps a cost that is far below its test's dearest from passing for free.
+        log_relative = np.maximum(self.log_costs - self.log_dearest[self.test_of], -500)
+        self.relative_costs = np.exp(log_relative) * np.isfinite(self.log_costs)
 
     def weigh(self, level: Level) -> tuple[Level, Floats | None]:
         if self.equal_weights:

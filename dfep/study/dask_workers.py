@@ -3,12 +3,11 @@
 import logging
 import time
 from collections.abc import Iterator
-from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from functools import lru_cache, partial
 from importlib import import_module
 
-from dfep.models.errors import InputError, SolverError
+from dfep.models.errors import DfepError, InputError, SolverError
 from dfep.study.rows import compute_batch
 from dfep.study.scheduling import Workers
 
@@ -21,7 +20,12 @@ def dask_workers(address: str) -> Iterator[Workers]:
         distributed = import_module("distributed")
     except ImportError:
         raise SolverError("--scheduler needs the dask extra (pip install 'dfep[dask]')") from None
+    # Dask logs a traceback for each lost connection; the errors below say it once.
+    for logger in ("distributed", "tornado", "asyncio"):
+        logging.getLogger(logger).setLevel(logging.CRITICAL)
     try:
+        # A client made from a malformed address hangs when it is discarded.
+        distributed.comm.get_address_host_port(address)
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address!r}: {error}") from error
@@ -38,9 +42,11 @@ def dask_workers(address: str) -> Iterator[Workers]:
         yield Workers(
             partial(executor.submit, compute_batch), lambda: threads_at(int(time.monotonic()))
         )
-    except (distributed.KilledWorker, CancelledError, ImportError, OSError) as error:
+    except DfepError:
+        raise
+    except Exception as error:  # a failing cluster raises errors of many unrelated classes
         raise SolverError(
-            f"the Dask cluster failed ({str(error) or type(error).__name__}); its scheduler "
+            f"the Dask cluster failed ({error!r}); its scheduler "
             "must stay up, and it and every worker need this version of dfep"
         ) from error
     finally:

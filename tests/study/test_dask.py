@@ -67,3 +67,9 @@ def test_a_scheduler_that_is_not_there(monkeypatch):
         hiring = dask_workers.dask_workers(f"tcp://127.0.0.1:{ours.getsockname()[1]}")
         with pytest.raises(dfep.InputError, match="cannot reach a Dask scheduler"), hiring:
             pass
+
+
+@pytest.mark.parametrize("address", ["", "nonsense://"])
+def test_a_malformed_address(address):
+    with pytest.raises(dfep.InputError, match="cannot reach"), dask_workers.dask_workers(address):
+        pass

@@ -12,10 +12,11 @@ STOPS: dict[StopReason | None, str] = {
     "memory": " The memory limit ended the search.",
     "interrupt": " The search was interrupted.",
 }
+LIMITS = ", within any limits that were set"  # a result does not record them
 OPTIMA = {
-    "expected": "No tree within the limits set has a lower expected cost",
-    "worst": "No tree within the limits set has a lower worst cost",
-    "worst-then-expected": "No tree within the limits set has a lower worst cost, "
+    "expected": "No tree has a lower expected cost",
+    "worst": "No tree has a lower worst cost",
+    "worst-then-expected": "No tree has a lower worst cost, "
     "and none with this worst cost has a lower expected cost",
 }
 QUICK_TREES = {
@@ -34,22 +35,22 @@ class Claim(NamedTuple):
 
 def result_claim(result: Result) -> Claim:
     if result.status == "infeasible":
-        return Claim(True, "Proven infeasible", "No tree can keep within the limits set.")
+        return Claim(True, "Proven infeasible", "No tree can keep within the limits that were set.")
     if result.status == "optimal":
-        return Claim(True, "Proven optimal", OPTIMA[result.minimize] + _tolerance(result))
-    bound = _bound(result, "within the limits set") + STOPS[result.stopped]
+        return Claim(True, "Proven optimal", OPTIMA[result.minimize] + _caveats(result))
+    bound = _bound(result, "No tree") + STOPS[result.stopped]
     if result.tree is None:
         return Claim(False, "No tree found", "One may still exist." + bound)
     return Claim(False, "Not proven optimal", "This tree identifies every object." + bound)
 
 
 def point_claim(point: Point) -> Claim:
-    within = f"with a worst cost of at most {show(point.worst)}"
+    no_tree = f"No tree with a worst cost of at most {show(point.worst)}"
     if point.kind == "front":
-        explanation = f"No tree {within} has a lower expected cost{_tolerance(point.result)}"
+        explanation = f"{no_tree} has a lower expected cost{_caveats(point.result)}"
         return Claim(True, "Proven optimal", explanation)
     if point.kind == "unproven":
-        explanation = "The best found before the search ended." + _bound(point.result, within)
+        explanation = "The best found before the search ended." + _bound(point.result, no_tree)
         return Claim(False, "Not proven optimal", explanation)
     explanation = QUICK_TREES[point.kind] + " It is not held to any limit on depth."
     return Claim(False, "For comparison", explanation)
@@ -61,23 +62,23 @@ def front_claim(front: Front) -> Claim:
         found = "Better trees, and other points, may exist." if count else "No point was found."
         return Claim(False, "Incomplete front", found + STOPS[front.stopped])
     if count == 0:
-        return Claim(True, "Proven infeasible", "No tree can keep within the limits set.")
+        return Claim(True, "Proven infeasible", "No tree can keep within the limits that were set.")
     if count == 1:
-        return Claim(True, "No trade-off", "One tree is proven best on both costs at once.")
-    explanation = f"Every tree within the limits set is matched or beaten by one of these {count}."
+        return Claim(True, "No trade-off", f"One tree is best on both costs at once{LIMITS}.")
+    explanation = f"One of these {count} trees matches or beats any other{LIMITS}."
     return Claim(True, "Complete front", explanation)
 
 
-def _tolerance(result: Result) -> str:
+def _caveats(result: Result) -> str:
     cost = result.worst_cost if result.minimize == "worst" else result.expected_cost
     exact = result.lower_bound in (cost, None)
-    return "." if exact else ", to within one part in a billion."
+    return LIMITS + ("." if exact else ", to one part in a billion.")
 
 
-def _bound(result: Result, within: str) -> str:
+def _bound(result: Result, no_tree: str) -> str:
     if not result.lower_bound:
         return ""
     measure = "a worst" if result.minimize == "worst" else "an expected"
     if result.minimize == "worst-then-expected":
-        within += " and no worse in the worst case"
-    return f" No tree {within} has {measure} cost below {show(result.lower_bound)}."
+        no_tree += " that is as good in the worst case"
+    return f" {no_tree} has {measure} cost below {show(result.lower_bound)}{LIMITS}."

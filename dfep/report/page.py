@@ -17,7 +17,7 @@ from dfep.report.view import view_of
 
 _FOLDER = Path(__file__).parent
 _STYLES = ("page", "bars", "chart", "tree", "identify", "print")
-_SCRIPTS = ("common", "tree_rows", "tree_panel", "tree_controls", "identify", "main")
+_SCRIPTS = ("common", "tree_rows", "tree_panel", "tree_controls", "identify", "chart", "main")
 
 
 def report_html(instance: Instance | None, what: Result | Front, title: str | None = None) -> str:
@@ -26,10 +26,11 @@ def report_html(instance: Instance | None, what: Result | Front, title: str | No
         points = tradeoff_points(instance, what)
         results = [point.result for point in points]
         claims = [point_claim(point) for point in points]
-        claim, subject = front_claim(what), "Trade-off between worst and expected cost"
+        claim, subject = front_claim(what), "Worst against expected cost"
+        method = what.points[0].method if what.points else None
     else:
         points, results, claims = [], [what], [result_claim(what)]
-        claim, subject = claims[0], "Decision tree"
+        claim, subject, method = claims[0], "Decision tree", what.method
     views = [view_of(instance, result.tree) for result in results if result.tree is not None]
     script = '"use strict";\n' + _joined("scripts", _SCRIPTS, "js")
     return (
@@ -39,6 +40,7 @@ def report_html(instance: Instance | None, what: Result | Front, title: str | No
             title=printable(title or subject),
             subject=subject,
             sizes=_sizes(instance),
+            method=method,
             claim=claim,
             points=points,
             chart=chart_of(points) if points else None,

@@ -13,7 +13,7 @@ from dfep.models.tree import Tree
 from dfep.report.graphviz_process import TOO_LARGE
 from dfep.report.images import image_format, require_plot_extra
 
-MAX_NODES = 5_000
+MAX_NODES = 2_000
 MAX_LEVELS = 200
 _INSTEAD = "write a report (.html) or a key (.txt, .md) instead"
 

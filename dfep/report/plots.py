@@ -72,7 +72,7 @@ def front_figure(points: list[Point], complete: bool) -> "Figure":
         if point.kind == "combined":
             place = _floats(point.worst, point.expected)
             axes.annotate(
-                point.detail, place, (7, 9), textcoords="offset points", color=AMBER, size=9
+                point.detail, place, (8, 10), textcoords="offset points", color=AMBER, size=9
             )
     if all(point.worst.denominator == 1 for point in points):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
@@ -109,7 +109,14 @@ def _strip(axes: "Axes", row: int, values: list[float], limit: float, if_none: s
     if len(finite) < len(values) or not values:
         note = f"{len(values) - len(finite)} infinite" if values else if_none
         across = axes.get_yaxis_transform()
-        axes.text(0.01, row - 0.3 * bool(values), note, transform=across, color=MUTED, size=9)
+        axes.text(
+            0.01,
+            row - 0.3 if len(finite) else row + 0.05,
+            note,
+            transform=across,
+            color=MUTED,
+            size=9,
+        )
     if not len(finite):
         return
     heights = row + np.random.default_rng(0).uniform(-0.24, 0.24, len(finite))
@@ -140,8 +147,9 @@ def _strip(axes: "Axes", row: int, values: list[float], limit: float, if_none: s
 
 def _figure(width: float, height: float) -> "Figure":
     from matplotlib.figure import Figure
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-    return Figure((width, height), layout="constrained")
+    return Figure((width, height), layout=ConstrainedLayoutEngine(h_pad=0.12, w_pad=0.15))
 
 
 def _style(axes: "Axes", title: str, across: str) -> None:

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
-from dfep.models.evaluation import evaluate
+from dfep.models.evaluation import Evaluation, evaluate
 from dfep.models.instance import Instance
 from dfep.models.numbers import show
 from dfep.models.result import Front, Result
 from dfep.models.tree import Tree
+from dfep.solvers.combining import combine_trees
 from dfep.solvers.solving import solve
 
 Kind: TypeAlias = Literal["front", "unproven", "combined", "divide-pairs", "ec2"]
@@ -40,7 +41,7 @@ def tradeoff_points(instance: Instance | None, front: Front) -> list[Point]:
     points = [
         _point(
             "front" if result.status == "optimal" else "unproven",
-            f"point {number} of {count}",
+            f"{number} of {count}",
             result,
         )
         for number, result in enumerate(front.points, 1)
@@ -53,19 +54,17 @@ def tradeoff_points(instance: Instance | None, front: Front) -> list[Point]:
 
 
 def _combined(instance: Instance, front: Front) -> Iterator[Point]:
-    from dfep.solvers.combining import combine_trees
-
     if len(front.points) < 2:
         return  # one tree is best on both measures, so there is nothing to combine
     worst_tree, expected_tree = front.points[0].tree, front.points[-1].tree
     assert worst_tree is not None
     assert expected_tree is not None
-    rhos_of: dict[Tree, list[str]] = {}
+    # Values of rho that give the same costs share a point. Evaluations compare by their costs.
+    made: dict[Evaluation, tuple[Tree, list[str]]] = {}
     for rho in RHOS:
         tree = combine_trees(instance, expected_tree, worst_tree, rho, "best")
-        rhos_of.setdefault(tree, []).append(show(rho))
-    for tree, rhos in rhos_of.items():
-        costs = evaluate(instance, tree)
+        made.setdefault(evaluate(instance, tree), (tree, []))[1].append(show(rho))
+    for costs, (tree, rhos) in made.items():
         result = Result(
             status="feasible",
             method="combine",

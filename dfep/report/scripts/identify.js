@@ -31,8 +31,9 @@ class Identify {
     byId("back").disabled = byId("restart").disabled = !this.steps.length;
     byId("progress").textContent = this.progress(node);
     byId("prompt").replaceChildren(element("bdi", "", node.label));
+    byId("price").textContent = node.price ? `This test costs ${node.price}` : "";
     byId("prompt").classList.toggle("done", isLeaf(node));
-    fill(byId("answers"), this.answerButtons(node));
+    fill(byId("answers"), this.answerButtons());
     fill(byId("candidates"), isLeaf(node) ? this.objects(node) : this.candidates(node));
     fill(byId("history"), this.history());
     this.onMove(this.at);
@@ -46,14 +47,14 @@ class Identify {
     return `${stage} · ${isLeaf(node) ? "total cost" : "cost so far"} ${spent}`;
   }
 
-  answerButtons(node) {
+  answerButtons() {
     const order = new Intl.Collator("en", { numeric: true });
     return childrenOf(this.nodes, this.at)
       .flatMap((to) => this.nodes[to].answers.map(([answer, cost]) => ({ to, answer, cost })))
       .sort((a, b) => order.compare(a.answer, b.answer))
       .map((step) => {
         const button = element("button", "", element("bdi", "", step.answer));
-        if (step.cost !== null && (node.price || this.nodes[step.to].viaPrice)) {
+        if (step.cost !== null && this.nodes[step.to].viaPrice) {
           button.append(" ", element("small", "", `cost ${costText(step.cost)}`));
         }
         button.addEventListener("click", () => this.go([...this.steps, step]));

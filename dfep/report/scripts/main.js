@@ -11,20 +11,12 @@ function choose(index) {
   for (const view of document.querySelectorAll("[data-view]")) {
     view.hidden = Number(view.dataset.view) !== index;
   }
-  for (const [place, spot] of document.querySelectorAll(".spot").entries()) {
-    spot.classList.toggle("chosen", place === index);
-  }
   byId("find").reset();
   panel.show(trees[index]);
   identify.show(trees[index]);
 }
 
-for (const radio of document.getElementsByName("point")) {
-  radio.addEventListener("change", () => choose(Number(radio.value)));
-  radio.closest("tr").addEventListener("click", (event) => {
-    if (!event.target.closest("label")) radio.click();
-  });
-}
+if (byId("tradeoff")) attachChart(choose);
 
 // Paper gets everything; the screen then goes back to how it was.
 addEventListener("beforeprint", () => {

@@ -1,4 +1,4 @@
-// The collapsible tree. Only the rows in view of an open parent are in the document.
+// The collapsible tree. A row is in the document only while all the nodes above it are open.
 
 const FIRST_ROWS = 40;
 
@@ -11,15 +11,21 @@ class TreePanel {
     this.nodes = nodes;
     this.marked = {};
     this.current = null;
-    const open = new Set();
-    const waiting = [0];
+    this.rebuild(new Set(this.firstLevels(0)));
+  }
+
+  // The nodes to open, level by level, so that a part starts with about a screenful of rows.
+  firstLevels(top) {
+    const chosen = [];
+    const waiting = [top];
     for (const id of waiting) {
-      const children = childrenOf(nodes, id);
-      if (id && (nodes[id].part || waiting.length + children.length > FIRST_ROWS)) continue;
-      open.add(id);
+      const children = childrenOf(this.nodes, id);
+      const fits = !this.nodes[id].part && waiting.length + children.length <= FIRST_ROWS;
+      if (id !== top && !fits) continue;
+      chosen.push(id);
       for (const child of children) waiting.push(child);
     }
-    this.rebuild(open);
+    return chosen;
   }
 
   expandAll() {
@@ -64,6 +70,7 @@ class TreePanel {
   setOpen(id, wanted) {
     if (isLeaf(this.nodes[id]) || this.open.has(id) === wanted) return;
     this.open[wanted ? "add" : "delete"](id);
+    if (wanted && this.nodes[id].part) for (const at of this.firstLevels(id)) this.open.add(at);
     this.items.get(id).querySelector("ul")?.remove();
     for (let below = id; below < this.nodes[id].end; below++) {
       this.parts.get(below)?.remove();

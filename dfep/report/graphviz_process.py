@@ -14,9 +14,8 @@ def main(kind: str) -> int:
     import pygraphviz
 
     graph = pygraphviz.AGraph(string=sys.stdin.buffer.read().decode())
-    # Straight edges from side to side: Graphviz's curves tangle where a test has many outcomes.
+    # Graphviz's curves tangle where a test has many outcomes.
     graph.graph_attr.update(splines="polyline")
-    graph.edge_attr.update(tailport="e", headport="w")
     graph.layout("dot")
     width, height = (float(points) / 72 + 1 for points in graph.graph_attr["bb"].split(",")[2:])
     if kind == "pdf":

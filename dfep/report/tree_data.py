@@ -27,7 +27,7 @@ def tree_data(
     spent = {0: (Fraction(0), Fraction(0))} if prices else {}  # the least and most, where known
     for index, (node, entry) in enumerate(zip(nodes, data, strict=True)):
         if not isinstance(node, Fork):
-            entry |= {"label": either(node.classes), "classes": list(map(name_text, node.classes))}
+            entry |= {"label": either(node.classes), "leaf": True}
             if index in spent:
                 entry["total"] = span(*spent[index])
             continue

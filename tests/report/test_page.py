@@ -67,7 +67,7 @@ def test_a_saved_tree_with_stale_costs_a_repeated_test_and_an_idle_branch():
     ]
     view = view_of(instance, result_of(nodes, {"t1": "99"}).tree)
     assert [bar.value for bar in view.usage] == ["100%"]
-    totals = {node["label"]: node.get("total") for node in view.nodes if "classes" in node}
+    totals = {node["label"]: node.get("total") for node in view.nodes if "leaf" in node}
     assert totals == {"s1": "4", "s2": "3", "ghost": None}
 
 

@@ -28,7 +28,7 @@ function pathTo(nodes, id) {
   return path.reverse();
 }
 
-const isLeaf = (node) => "classes" in node;
+const isLeaf = (node) => "leaf" in node;
 const costText = (cost) => String(Number.isInteger(cost) ? cost : Number(cost.toPrecision(7)));
 const counted = (count, one, many = `${one}s`) =>
   `${count.toLocaleString("en")} ${count === 1 ? one : many}`;

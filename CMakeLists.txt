@@ -1,2 +1,27 @@
 cmake_minimum_required(VERSION 3.18)
 project(dfep LANGUAGES CXX)
+
+option(DFEP_WERROR "Treat warnings as errors" OFF)
+set(DFEP_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Threads REQUIRED)
+execute_process(COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
+                OUTPUT_STRIP_TRAILING_WHITESPACE OUTPUT_VARIABLE nanobind_ROOT)
+find_package(nanobind CONFIG REQUIRED)
+
+nanobind_add_module(_kernel NOMINSIZE NB_SUPPRESS_WARNINGS
+  solvers/kernel/bindings_64.cpp solvers/kernel/bindings_128.cpp solvers/kernel/loops.cpp)
+target_compile_features(_kernel PRIVATE cxx_std_20)
+target_link_libraries(_kernel PRIVATE Threads::Threads)
+# Without fused multiply-adds, scores and so node counts are the same on every processor.
+target_compile_options(_kernel PRIVATE -Wall -Wextra -Wshadow -ffp-contract=off)
+if(DFEP_WERROR)
+  target_compile_options(_kernel PRIVATE -Werror)
+endif()
+if(DFEP_SANITIZE)
+  target_compile_options(_kernel PRIVATE
+    -O1 -g1 -fsanitize=${DFEP_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  target_link_options(_kernel PRIVATE -fsanitize=${DFEP_SANITIZE})
+endif()
+install(TARGETS _kernel LIBRARY DESTINATION dfep/solvers)

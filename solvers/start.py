@@ -1,22 +1,27 @@
 """What every exact solve starts from: greedy trees and a lower bound that costs little."""
 
 import heapq
-from functools import partial
+from collections.abc import Callable
 
 from dfep.models.problem import Problem
 from dfep.solvers.best import Best
 from dfep.solvers.greedy import divide_pairs_tree, ec2_tree
+from dfep.solvers.run import Stopped
 
 GRACE_SECONDS = 0.25
 """How long past the time limit a first tree may take, since a late tree beats none."""
 
 
-def offer_greedy_trees(best: Best) -> None:
+def offer_greedy_trees(best: Best, abandon: Callable[[], bool] = lambda: False) -> None:
+    def check() -> None:
+        best.run.check(GRACE_SECONDS if best.tree is None else 0)
+        if abandon():
+            raise Stopped
+
     builders = [ec2_tree, divide_pairs_tree]
     for build in builders[::-1] if best.goal.minimize == "worst" else builders:
         if not best.settled:
-            grace = GRACE_SECONDS if best.tree is None else 0
-            best.offer(build(best.problem, partial(best.run.check, grace)))
+            best.offer(build(best.problem, check))
 
 
 def raise_simple_bound(best: Best) -> None:

@@ -1,0 +1,234 @@
+// Trying one test at a set. The parts' bounds are tightened in passes, the cheapest pass first,
+// until they rule the test out or every part is solved.
+#pragma once
+
+#include "node.hpp"
+
+namespace dfep {
+
+// The counting bound of a mixed set.
+template <Objective objective, class V>
+V first_bound(Worker<V>& worker, const Task<V>& task) {
+  if constexpr (objective == Objective::expected)
+    return worker.rules.code_bound
+               ? least_expected(worker.table, worker.arena, task.prospect, task.set)
+               : 0;
+  if (!worker.rules.code_bound) return task.limits.depth > 0 ? 0 : infinite<V>;
+  const bool fits = task.prospect.least_depth(task.set.classes) <= task.limits.depth;
+  return fits ? task.prospect.least_worst(task.set.classes) : infinite<V>;
+}
+
+template <Objective objective, class V>
+Answer<V> solve(Worker<V>& worker, const Task<V>& task) {
+  return Node<objective, V>(worker, task).solve(first_bound<objective>(worker, task), Reach::full);
+}
+
+// In a guessing game, most small sets are finished by guessing one of their own rows. Returns such
+// a tree if it costs just `floor`.
+template <Objective objective, class V>
+Sketch<V> finish_by_guessing(const Table<V>& table, const Subset<V>& set, V floor) {
+  if (!table.free_leaves || set.size() > 8 || table.arity > 256) return {};
+  for (Row guess : set.rows) {
+    if (table.free_tests[guess].empty()) continue;
+    const Test test = table.free_tests[guess].front();
+    const Column column = table.column(test);
+    Word seen[4] = {};
+    Count distinct = 0;
+    V total = 0, worst = 0;
+    for (Row row : set.rows) {
+      const Count outcome = column[row];
+      if (has_bit(seen, outcome)) break;
+      set_bit(seen, outcome);
+      ++distinct;
+      const V price =
+          table.level_costs ? (row == guess ? 0 : table.cheapest[0]) : table.costs[test][outcome];
+      total += price * table.weights[row];
+      worst = std::max(worst, price);
+    }
+    const V value = objective == Objective::worst ? worst : total;
+    if (distinct == set.size() && value == floor) return {value, worst, test, 1};
+  }
+  return {};
+}
+
+template <Objective objective, class V>
+class Attempt {
+  static constexpr bool for_worst = objective == Objective::worst;
+
+  struct Part {
+    Subset<V> set;
+    V floor;  // holds with no caveat
+    V lower;
+    Sketch<V> tree;  // once the part is solved
+    bool seen;
+  };
+
+ public:
+  Attempt(Worker<V>& worker, const Task<V>& task, Test test)
+      : worker_(worker), task_(task), scope_(worker.arena), tree_{0, 0, test, 1} {}
+
+  Answer<V> run() {
+    const bool solved = split() && pass(&Attempt::count) && pass(&Attempt::guess) &&
+                        pass(&Attempt::look_up) && (!worth_glancing() || pass(&Attempt::glance)) &&
+                        (!must_fit() || pass_from_hardest(&Attempt::fit)) &&
+                        (!worth_sharing() || pass(&Attempt::take_share)) && pass(&Attempt::finish);
+    if (!solved) return {std::min(lower_, infinite<V>), {}, caveats_};
+    for (const Part* part : parts_) {
+      tree_.worst = std::max(tree_.worst, part->set.price + part->tree.worst);
+      tree_.depth = std::max(tree_.depth, 1 + part->tree.depth);
+    }
+    tree_.value = for_worst ? tree_.worst : lower_;
+    return {lower_, tree_, caveats_};
+  }
+
+ private:
+  bool alive() const { return lower_ < task_.cutoff; }
+
+  bool split() {
+    const Table<V>& table = worker_.table;
+    const Subset<V>& set = task_.set;
+    worker_.tick(50 + 5 * set.size());
+    const size_t room = std::min<size_t>(table.arity, set.size() / 2) + 1;
+    Part* next = worker_.arena.template take<Part>(room);
+    Part** mixed = worker_.arena.template take<Part*>(room);
+    worker_.splitter.split(set.rows, tree_.test, [&](std::span<const Row> rows, V price) {
+      V mass = table.weights[rows[0]];
+      if (rows.size() > 1) {
+        new (next) Part{{rows, &set, tree_.test, price, set.level + 1}, 0, 0, {}, false};
+        measure(table, next->set);
+        mass = next->set.mass;
+        if (next->set.classes > 1) mixed[open_++] = next++;
+      }
+      tree_.worst = std::max(tree_.worst, price);
+      lower_ = for_worst ? tree_.worst : lower_ + price * mass;
+      if (rows.size() == set.size()) lower_ = infinite<V>;
+    });
+    parts_ = {mixed, open_};
+    if (!task_.limits.allow(tree_.worst, 1 + (open_ > 0))) rule_out(0);
+    // One hard part refutes a worst cost. Easy parts of a sum are cheap, and leave less slack.
+    std::ranges::sort(parts_, [](const Part* a, const Part* b) {
+      const auto rank = [](const Part* part) {
+        return std::pair(part->set.pairs, part->set.rows[0]);
+      };
+      return for_worst ? rank(b) < rank(a) : rank(a) < rank(b);
+    });
+    return alive();
+  }
+
+  bool pass(void (Attempt::*step)(Part&)) {
+    for (Part* part : parts_)
+      if (alive() && !part->tree.exists()) (this->*step)(*part);
+    return alive();
+  }
+
+  bool pass_from_hardest(void (Attempt::*step)(Part&)) {
+    std::ranges::reverse(parts_);
+    pass(step);
+    std::ranges::reverse(parts_);
+    return alive();
+  }
+
+  // A part gets the cutoff less what its siblings are known to need.
+  Task<V> task_for(Part& part) const {
+    const V cutoff = for_worst ? task_.cutoff - part.set.price : task_.cutoff - lower_ + part.lower;
+    return {part.set, task_.limits.after(part.set.price), cutoff, task_.prospect};
+  }
+
+  void learn(Part& part, const Answer<V>& answer) {
+    const V lower = std::max(part.lower, answer.lower);
+    const bool solved = for_worst ? answer.tree.value < task_for(part).cutoff
+                                  : answer.tree.exists() && answer.tree.value <= lower;
+    // A narrow pass may yet find a tree below a bound that it had assumed.
+    const V value = solved ? std::min(lower, answer.tree.value) : lower;
+    lower_ = for_worst ? std::max(lower_, part.set.price + value) : lower_ + value - part.lower;
+    part.lower = value;
+    caveats_ |= answer.caveats;
+    if (solved) part.tree = answer.tree, --open_;
+  }
+
+  void rule_out(Byte caveats) {
+    lower_ = infinite<V>;
+    caveats_ |= caveats | (for_worst ? 0 : limited);
+  }
+
+  void count(Part& part) {
+    part.floor = first_bound<objective>(worker_, task_for(part));
+    learn(part, {part.floor});
+  }
+
+  void guess(Part& part) {
+    if (!worker_.rules.free_tests) return;
+    const Sketch<V> tree = finish_by_guessing<objective>(worker_.table, part.set, part.floor);
+    if (tree.exists() && task_for(part).limits.allow(tree.worst, 1))
+      learn(part, {tree.value, tree});
+  }
+
+  void look_up(Part& part) {
+    identify(worker_.table, worker_.arena, part.set);
+    const Knowledge<V> known = recall<objective>(worker_, part.set, task_for(part).limits);
+    part.seen = known.seen;
+    learn(part, known);
+  }
+
+  bool worth_glancing() const {
+    return worker_.rules.look_ahead && open_ > 1 && task_.cutoff < huge<V> && worker_.width != 1;
+  }
+
+  void glance(Part& part) {
+    if (part.seen) return;
+    learn(part, Node<objective, V>(worker_, task_for(part)).solve(part.floor, Reach::glance));
+  }
+
+  // Whether any tree fits the limits is much easier to decide than which is cheapest.
+  bool must_fit() const { return !for_worst && worker_.rules.fit_first && task_.limits.binding(); }
+
+  void fit(Part& part) {
+    const Limits<V> limits = task_for(part).limits;
+    const Task<V> task{part.set,
+                       {infinite<V>, limits.depth},
+                       std::min(limits.budget + 1, infinite<V>),
+                       task_.prospect};
+    const Answer<V> answer = solve<Objective::worst>(worker_, task);
+    if (!answer.tree.exists()) rule_out(answer.caveats);
+  }
+
+  // Work grows steeply with how far a bound must rise, so first ask each part for just its share.
+  bool worth_sharing() const {
+    return !for_worst && worker_.rules.share_slack && open_ > 1 && task_.cutoff < huge<V> &&
+           !worker_.width;
+  }
+
+  void take_share(Part& part) {
+    V mass_left = 0;
+    for (auto other = parts_.rbegin();
+         mass_left += (*other)->tree.exists() ? 0 : (*other)->set.mass, *other != &part;)
+      ++other;
+    Task<V> task = task_for(part);
+    if (part.set.mass < mass_left && part.set.size() > 16) {
+      const double share = double(part.set.mass) / double(mass_left);
+      task.cutoff =
+          std::min(task.cutoff, part.lower + 1 + V(double(task_.cutoff - lower_) * share));
+    }
+    learn(part, Node<objective, V>(worker_, task).solve(part.floor, Reach::full));
+  }
+
+  void finish(Part& part) {
+    learn(part, Node<objective, V>(worker_, task_for(part)).solve(part.floor, Reach::full));
+  }
+
+  Worker<V>& worker_;
+  const Task<V>& task_;
+  const Arena::Scope scope_;
+  Sketch<V> tree_;
+  std::span<Part*> parts_;  // those with several classes
+  size_t open_ = 0;
+  V lower_ = 0;
+  Byte caveats_ = 0;
+};
+
+template <Objective objective, class V>
+Answer<V> attempt(Worker<V>& worker, const Task<V>& task, Test test) {
+  return Attempt<objective, V>(worker, task, test).run();
+}
+
+}  // namespace dfep

@@ -1,0 +1,115 @@
+// Lower bounds from counting: a tree is a prefix code for the classes.
+#pragma once
+
+#include "subset.hpp"
+
+namespace dfep {
+
+// What the tests can do for a set at best. It holds for every subset too, since a test splits a
+// subset into no more parts, and a test that does not split the set splits no subset.
+template <class V>
+struct Prospect {
+  Count arity;
+  Count free_leaves;
+  Count paid_arity;
+  std::span<const V> paths;  // [k] the least that k paid steps cost: no test is worth repeating
+
+  static Prospect of(const Table<V>& table) {
+    return {table.arity, table.free_leaves, table.paid_arity, table.cheapest_paths};
+  }
+
+  V path(size_t steps) const { return paths[std::min(steps, paths.size() - 1)]; }
+  V step(size_t taken) const { return path(taken + 1) - path(taken); }
+
+  // The most classes that can be named with no paid step, and then with one more step each time.
+  Word first_capacity() const { return std::max<Count>(free_leaves, 1); }
+  Word next_capacity(Word capacity) const {
+    return std::min(arity * capacity, free_leaves + paid_arity * capacity);
+  }
+
+  int least_depth(Count classes) const {
+    int depth = 0;
+    for (Word leaves = 1; leaves < classes; leaves *= arity) ++depth;
+    return depth;
+  }
+
+  V least_worst(Count classes) const {
+    size_t steps = 0;
+    for (Word room = first_capacity(); room < classes; room = next_capacity(room)) ++steps;
+    return path(steps);
+  }
+
+  // The least sum of the path costs of this many classes.
+  V least_total(Count classes) const {
+    V total = 0;
+    size_t steps = 0;
+    if (free_leaves) {
+      for (Word room = first_capacity(); room < classes; room = next_capacity(room))
+        total += step(steps++) * V(classes - room);
+      return total;
+    }
+    Count leaves = 1;
+    for (; Word{leaves} * arity <= classes; leaves *= arity) ++steps;
+    const Count extra = classes - leaves, deeper = extra + (extra + arity - 2) / (arity - 1);
+    return path(steps) * V(classes) + step(steps) * V(deeper);
+  }
+};
+
+// Returns the weighted depth of the best code for the masses, which rise, and overwrites them.
+template <class V>
+V huffman_depth(std::span<V> masses, Count arity) {
+  // Merged masses rise too, so they queue in the places that the leaves have left.
+  size_t leaf = 0, head = 0, tail = 0, left = masses.size();
+  V total = 0;
+  for (size_t take = 2 + (left - 2) % (arity - 1); left > 1; left -= take - 1, take = arity) {
+    V merged = 0;
+    for (size_t i = 0; i < take; ++i) {
+      const bool from_leaves =
+          head == tail || (leaf < masses.size() && masses[leaf] < masses[head]);
+      merged += masses[from_leaves ? leaf++ : head++];
+    }
+    total += masses[tail++] = merged;
+  }
+  return total;
+}
+
+template <class V>
+std::span<V> rising_class_masses(const Table<V>& table, Arena& arena, const Subset<V>& set) {
+  const std::span<V> masses(arena.zeros<V>(set.classes), set.classes);
+  size_t place = set.classes;
+  Count current = no_test;
+  for (Row row : set.rows) {
+    place -= table.classes[row] != current;
+    current = table.classes[row];
+    masses[place] += table.weights[row];
+  }
+  if (!table.distinct_classes) std::ranges::sort(masses);
+  return masses;
+}
+
+// A lower bound on a mixed set's expected cost. Moving all of a class to its cheapest leaf costs
+// nothing more, so it is enough to place the classes' masses.
+template <class V>
+V least_expected(const Table<V>& table, Arena& arena, const Prospect<V>& prospect,
+                 const Subset<V>& set) {
+  if (set.mass == 0 || (!prospect.free_leaves && set.classes <= prospect.arity))
+    return prospect.free_leaves ? 0 : set.mass * prospect.step(0);
+  if (table.equal_weights && set.one_row_per_class())
+    return table.lightest * prospect.least_total(set.classes);
+  const Arena::Scope scope(arena);
+  const std::span<V> masses = rising_class_masses(table, arena, set);
+  if (prospect.free_leaves) {
+    V total = 0;
+    size_t steps = 0;
+    for (Word room = prospect.first_capacity(); room < set.classes;
+         room = prospect.next_capacity(room))
+      total += prospect.step(steps++) * std::accumulate(masses.begin(), masses.end() - room, V{0});
+    return total;
+  }
+  // Path cost is convex in length, so the mean cost is at least the cost of the mean length.
+  const V depth = huffman_depth(masses, prospect.arity);
+  const auto steps = size_t(depth / set.mass);
+  return set.mass * prospect.path(steps) + (depth % set.mass) * prospect.step(steps);
+}
+
+}  // namespace dfep

@@ -24,13 +24,15 @@ MAX_SCALED_BITS = 2**31
 
 def exact(value: object, what: str) -> Fraction:
     """Return a non-negative number exactly. A float means its shortest decimal."""
-    if isinstance(value, numbers.Rational):
+    if type(value) is Fraction and type(value.numerator) is int:
+        number = value
+    elif isinstance(value, numbers.Rational):
         number = Fraction(int(value.numerator), int(value.denominator))
     elif isinstance(value, str | float | Decimal | np.floating):
         number = _parse(str(value), what)
     else:
         raise InputError(f"{what} must be a number, not {reprlib.repr(value)}")
-    if number < 0:
+    if number.numerator < 0:
         raise InputError(f"{what} must not be negative, but is {show(number)}")
     return number
 

@@ -30,7 +30,13 @@ def _choose(book: CalamineWorkbook, wanted: str | None) -> CalamineSheet | None:
             for sheet in book.sheets_metadata
             if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
         )
-        return next((sheet for sheet in shown if sheet.end is not None), None)
+        notes = None
+        for sheet in shown:
+            if min(sheet.height, sheet.width) > 1:
+                return sheet
+            if notes is None and sheet.end is not None:
+                notes = sheet
+        return notes
     by_number = {str(number): name for number, name in enumerate(names, 1)}
     by_name = {name.strip().casefold(): name for name in names}
     name = (by_number | by_name).get(wanted.strip().casefold())

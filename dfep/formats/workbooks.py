@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
+from dfep.formats.sheet_errors import error_cells
 from dfep.models.errors import InputError, TooLargeError
 from dfep.models.labels import listing, suggestion
 from dfep.models.table import limits
@@ -21,6 +22,7 @@ from dfep.models.table.notes import note
 
 _ZIP = b"PK\x03\x04"
 _OLE = b"\xd0\xcf\x11\xe0"
+_ODS_TYPE = b"opendocument.spreadsheet"
 _MAX_UNPACKED_BYTES = 2**30
 _BASE_MEMORY = 384 * 2**20
 _MEMORY_PER_BYTE = 8
@@ -33,7 +35,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def workbook_grid(data: bytes, sheet: str | None) -> Grid:
-    """Read the sheet of that name or number, or else the first visible one that has cells."""
+    """Read the sheet of that name or number, or else the first visible one that holds a table."""
     lines = iter(io.BytesIO(_run_reader(data, sheet)))
     summary = json.loads(next(lines))
     sheets, name = summary["sheets"], summary.get("name")
@@ -51,7 +53,7 @@ def workbook_grid(data: bytes, sheet: str | None) -> Grid:
         others = [other for other in sheets if other != name]
         note(f"Reading sheet {name!r}; --sheet picks another: {listing(others)}.")
     numbers: set[str] = set()
-    grid = Grid.from_rows(_text_rows(lines, numbers))
+    grid = Grid.from_rows(_text_rows(lines, error_cells(data, name), numbers))
     _fill_merged(grid, summary["merged"])
     return replace(grid, stored_numbers=frozenset(numbers), lengths=None)
 
@@ -77,6 +79,8 @@ def _run_reader(data: bytes, sheet: str | None) -> bytes:
         raise TooLargeError(
             f"the workbook claims far more rows or columns than it fills; {_STRAY_CELLS}"
         )
+    if _ODS_TYPE in data[:200]:  # for this format, calamine does not say which it is
+        raise InputError(f"{_DAMAGED}. Or else it claims more cells than the limit of a sheet")
     cause = reader.stderr.decode(errors="replace").strip().rpartition("\n")[2]
     raise InputError(f"{_DAMAGED} ({cause[:200]!r})")
 
@@ -92,7 +96,9 @@ def _unpacked_size(data: bytes) -> int:
     return size
 
 
-def _text_rows(lines: Iterable[bytes], numbers: set[str]) -> Iterator[list[str]]:
+def _text_rows(
+    lines: Iterable[bytes], errors: dict[int, dict[int, str]], numbers: set[str]
+) -> Iterator[list[str]]:
     """Yield each row as text, and add to `numbers` the texts that the sheet holds as decimals."""
 
     def decimal(digits: str) -> str:
@@ -100,8 +106,11 @@ def _text_rows(lines: Iterable[bytes], numbers: set[str]) -> Iterator[list[str]]
         return text
 
     decoder = json.JSONDecoder(parse_float=decimal, parse_int=str, parse_constant=str)
-    for line in lines:
+    for row, line in enumerate(lines):
         cells = decoder.decode(line.decode())
+        for column, error in errors.get(row, {}).items():
+            if column < len(cells):
+                cells[column] = cells[column] or error
         yield [str(cell).upper() if isinstance(cell, bool) else cell for cell in cells]
 
 

@@ -26,6 +26,7 @@ _CONVENTIONS = {
     )
     for name, mark, other in (("point", ".", ","), ("comma", ",", "."))
 }
+_PLAIN = re.compile(r"(?![1-9][0-9]{0,2}\.[0-9]{3}\Z)([0-9]{1,30})(?:\.([0-9]{1,30}))?")
 _POINT_CURRENCIES = ("$", "US$", "£", "¥")
 
 
@@ -40,18 +41,22 @@ def read_amounts(
 ) -> dict[str, Fraction]:
     """Return the value of each text. They are read together, as one may settle another's mark."""
     amounts: dict[str, _Amount] = {}
+    values = {}
+    marks: set[str] = set()
     for text in dict.fromkeys(texts):
+        # The quick way, for a long column of numbers that can mean only one thing.
+        if decimal != "comma" and (plain := _PLAIN.fullmatch(text)):
+            whole, part = plain.groups("")
+            values[text] = Fraction(int(whole + part), 10 ** len(part))
+            if part and text not in grid.stored_numbers:
+                marks.add("point")
+            continue
         amount = _parse(text, "point" if text in grid.stored_numbers else decimal)
         if amount is None:
             raise InputError(f"{place(text)}: {_complaint(text, what, decimal)}")
         amounts[text] = amount
-    marks = {
-        mark
-        for text, amount in amounts.items()
-        if len(amount.readings) == 1 and text not in grid.stored_numbers
-        for mark in amount.readings
-    }
-    values = {}
+        if len(amount.readings) == 1 and text not in grid.stored_numbers:
+            marks.update(amount.readings)
     for text, amount in amounts.items():
         number = _choose(text, amount, marks, grid.semicolons)
         if number is None:
@@ -70,8 +75,6 @@ def read_amounts(
 
 
 def _parse(text: str, decimal: str | None) -> _Amount | None:
-    if text.isascii() and text.isdigit():
-        return _Amount({"point": text, "comma": text}, None, False)
     match = _AMOUNT.fullmatch(text) if len(text) <= MAX_DIGITS else None
     if match is None:
         return None
@@ -117,10 +120,10 @@ def _require_one_unit(
             f"{place(second)}: {second!r} is in another currency than {first!r} in "
             f"{place(first)}; write every {what} in one"
         )
-    percentage = next((text for text, amount in amounts.items() if amount.percent), None)
-    for text, amount in amounts.items() if percentage else ():
-        if not amount.percent and values[text] >= 1:
+    percentages = {text: None for text, amount in amounts.items() if amount.percent}
+    for text, value in values.items() if percentages else ():
+        if text not in percentages and value >= 1:
             raise InputError(
                 f"{place(text)}: the {what} {text!r} stands beside percentages such as "
-                f"{percentage!r}; write it as a percentage too"
+                f"{next(iter(percentages))!r}; write it as a percentage too"
             )

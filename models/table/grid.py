@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from dfep.models.table import limits
 from dfep.models.table.spelling import clean
 
+_ROWS_BETWEEN_CHECKS = 16
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:
@@ -49,13 +51,15 @@ class Grid:
             widest = 0
             for row in rows:
                 lengths.append(len(row))
-                widest = max(widest, len(row))
-                limits.require_shape(len(lengths), widest)
-                limits.require_within(len(codes), limits.MAX_DIFFERENT_CELLS, "different cells")
+                if len(row) > widest or len(lengths) % _ROWS_BETWEEN_CHECKS == 0:
+                    widest = max(widest, len(row))
+                    limits.require_shape(len(lengths), widest)
+                    limits.require_within(len(codes), limits.MAX_DIFFERENT_CELLS, "different cells")
                 yield row
 
         flat = np.fromiter(map(codes.__getitem__, chain.from_iterable(measured())), np.int32)
         shape = len(lengths), max(lengths, default=0)
+        limits.require_shape(*shape)
         row_lengths = np.array(lengths, np.intp)
         if len(flat) == shape[0] * shape[1]:
             cells = flat.reshape(shape)

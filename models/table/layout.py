@@ -41,7 +41,7 @@ class Layout:
         for text in sorted(SPREADSHEET_ERRORS.intersection(texts)):
             raise InputError(
                 f"{self.first_place(text, column)} holds the spreadsheet error {text!r}; "
-                "mend its formula"
+                "mend its formula, and save the table from a spreadsheet program"
             )
 
 

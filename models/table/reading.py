@@ -36,7 +36,8 @@ def read_grid(grid: Grid, options: TableOptions, costs: Costs = None) -> Instanc
     reader.report_merges()
     tests = [layout.headers[column] for column in roles.tests]
     outcomes = {test: column.outcomes for test, column in zip(tests, columns, strict=True)}
-    if not tests and len(set(classes or objects or ())) > 1:
+    unsplit = roles.name_is_guessed and len(layout.headers) == 1
+    if not tests and (unsplit or len(set(classes or objects or ())) > 1):
         raise InputError(
             f"the table has no tests, only {listing(layout.headers, 3)}; "
             "if its cells were not split as they should be, give --delimiter"

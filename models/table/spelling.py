@@ -21,8 +21,10 @@ UNKNOWN_MARKS = frozenset(
     {"", "?", "NA", "na", "N/A", "n/a", "N/a", "N.A.", "n.a.", "#N/A", "<NA>", "NaN", "nan"}
     | {"variable", "Variable", "VARIABLE"}
 )
+NOT_CALCULATED = "#NOT-CALCULATED!"
 SPREADSHEET_ERRORS = frozenset(
     {"#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#ERROR!"}
+    | {NOT_CALCULATED}
 )
 
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
@@ -45,6 +47,7 @@ def fold(text: str) -> str:
     """Return what `Yes` shares with `yes`, and `1` with `1.0`."""
     if number := _DECIMAL.fullmatch(text):
         return f"{number[1]}.{number[2]}".rstrip("0").removesuffix(".")
+    text = unicodedata.normalize("NFKC", text)
     return text.casefold().replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
 
 

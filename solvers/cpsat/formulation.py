@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from math import comb
 
 import numpy as np
@@ -64,7 +65,7 @@ class Formulation:
             if sum(costs) <= max_worst:
                 continue
             carry: IntVar | int = 0
-            for low, high in zip(shifts, shifts[1:], strict=False):
+            for low, high in pairwise(shifts):
                 digits = [cost % 2**high >> low for cost in costs]
                 column = LinearExpr.weighted_sum(meets, digits) + carry
                 carry = self.model.new_int_var(0, len(meets), f"carry_{row}_{high}")

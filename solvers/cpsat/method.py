@@ -88,13 +88,14 @@ def configured_solver(best: Best) -> cp_model.CpSolver:
     parameters.catch_sigint_signal = False  # its handler makes the next Ctrl-C kill Python
     parameters.absolute_gap_limit = 0
     parameters.num_workers = best.run.threads
-    if best.goal.minimize == "worst":
-        parameters.linearization_level = 0
-    else:
-        parameters.linearization_level = 2
-        if best.run.threads == 2:
-            parameters.subsolvers.extend(["max_lp", "core"])
-            parameters.num_full_subsolvers = 2
+    # On this model these cost more deterministic time than they save.
+    parameters.cp_model_presolve = False
+    parameters.cp_model_probing_level = parameters.symmetry_level = parameters.cut_level = 0
+    # Clause learning settles the worst cost, and the expected cost needs the full relaxation.
+    worst = best.goal.minimize == "worst"
+    parameters.linearization_level = 0 if worst else 2
+    parameters.subsolvers.append("default")
+    parameters.subsolvers.extend(["quick_restart_no_lp"] if worst else ["core", "max_lp"])
     return solver
 
 

@@ -2,6 +2,8 @@
 
 import math
 import warnings
+from collections.abc import Callable
+from functools import partial
 from typing import Any, Literal, TypeAlias
 
 import highspy
@@ -17,10 +19,26 @@ Verdict: TypeAlias = Literal["optimal", "infeasible", "stopped"]
 class Highs(pulp.HiGHS):  # type: ignore[misc]
     """PuLP's HiGHS, with a way to cancel it and a warm start, which PuLP 3 would drop."""
 
+    clock: Clock
     cancelled = False
+    running: highspy.Highs | None = None
 
     def cancel(self) -> None:
         self.cancelled = True
+        # Presolve never calls back, but it does look at the time limit.
+        if self.running is not None:
+            self.running.setOptionValue("time_limit", 0.0)
+
+    def createAndConfigureSolver(self, lp: Any) -> None:
+        """PuLP 3 goes on to hand the model over piece by piece, which is slow: let it stop."""
+        super().createAndConfigureSolver(lp)
+        for name in ("addCol", "addRow"):
+            setattr(lp.solverModel, name, partial(self._add, getattr(lp.solverModel, name)))
+
+    def _add(self, add: Callable[..., object], *arguments: object) -> object:
+        if self.cancelled:
+            raise pulp.PulpSolverError("Interrupt")
+        return add(*arguments)
 
     def callSolver(self, lp: Any, **_: object) -> None:
         highs = lp.solverModel
@@ -33,7 +51,12 @@ class Highs(pulp.HiGHS):  # type: ignore[misc]
         for event in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):
             event.subscribe(lambda call: call.interrupt(self.cancelled))
         highs.setOptionValue("time_limit", self.clock.seconds_left())
+        self.running = highs
         highs.run()
+        ending = highs.getModelStatus().name.removeprefix("k")
+        if ending != "Optimal":
+            # PuLP 3 would misreport some endings, and fail on others. No flow is unbounded.
+            raise pulp.PulpSolverError(ending.removeprefix("UnboundedOr"))
 
 
 def resolve_solver(name: str | None) -> str:
@@ -75,8 +98,7 @@ def _run_highs(model: Any, clock: Clock, threads: int) -> str:
     solver = Highs(msg=False, gapRel=0, gapAbs=0, threads=threads)
     solver.clock = clock
     clock.supervise(lambda: model.solve(solver), solver.cancel)
-    ending: str = model.solverModel.getModelStatus().name.removeprefix("k")
-    return "Infeasible" if ending == "UnboundedOrInfeasible" else ending  # no price is negative
+    return "Optimal"
 
 
 def _run(name: str, model: Any, clock: Clock, threads: int) -> str:

@@ -41,7 +41,7 @@ class Milp(Program):
             return
         potentials = Potentials(network)
         if best.goal.max_tests is not None:
-            # A solver's branching cannot be checked afterwards, so ours goes first and it checks us.
+            # A solver's branching cannot be checked afterwards, so ours goes first.
             branch_on_tests(best, potentials.optimum, best.goal.max_tests)
             self._ask_solver(network, flow, best, best.cost)
             return

@@ -19,8 +19,8 @@ from dfep.solvers.best import Best
 from dfep.solvers.milp.subsets import Cut, Subsets
 from dfep.solvers.programs.reading import splits_of
 
-MAX_ARCS = 600_000
-MAX_PARTS = 3_000_000
+MAX_ARCS = 500_000
+MAX_EFFORT = 4_000_000
 ROWS_PER_UNIT = 1000  # a longer table's sets take more memory, so it gets fewer of them
 
 State: TypeAlias = tuple[int, int | None, int | None]  # rows, budget, depth; None is no limit
@@ -69,7 +69,7 @@ class Network:
         return node
 
     def _arcs_from(self, rows: int, budget: int | None, depth: int | None) -> Iterator[Arc]:
-        if depth == 0:
+        if depth == 0 or self.subsets.is_pure(rows):
             return
         below = None if depth is None else depth - 1
         for cut in self.subsets.cuts(rows):
@@ -88,9 +88,10 @@ class Network:
 
     def _require_modest_size(self, arcs: int) -> None:
         scale = 1 + self.problem.row_count // ROWS_PER_UNIT
-        # Nodes that wait their turn will cost a pass over the tests each.
+        # To refuse early, count on the waiting nodes to have half as many arcs as those done.
         waiting = len(self.states) - len(self.arcs)
-        if (arcs + waiting) * scale > MAX_ARCS or self.subsets.effort * scale > MAX_PARTS:
+        expected = arcs + waiting * arcs // (2 * len(self.arcs))
+        if expected * scale > MAX_ARCS or self.subsets.effort * scale > MAX_EFFORT:
             raise TooLargeError(
                 f"the table is too large for method milp: its {self.problem.row_count:,} distinct "
                 f"rows and {len(self.problem.tests):,} tests reach more than {len(self.states):,} "

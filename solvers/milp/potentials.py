@@ -6,6 +6,7 @@ for "plus". A solver's own duals meet this only within its tolerances, so each p
 the most that its arcs allow, small sets first.
 """
 
+from collections import Counter
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -65,22 +66,25 @@ class Potentials:
             potentials[layer.nodes] = np.minimum(least, self.unreachable)
         if not self.layers or potentials[0] == self.unreachable:
             return None
-        used = 0
+        return self._follow_tight_arcs(potentials, banned)
+
+    def _follow_tight_arcs(self, potentials: NDArray[Any], banned: int) -> Optimum:
+        """Among the arcs that keep to the optimum, prefer a test that is in use already."""
+        network, optimum = self.network, int(potentials[0])
+        traffic: Counter[int] = Counter()
 
         def choose(node: int) -> int:
-            """Take a tight arc, preferring a test that is in use already."""
-            nonlocal used
             tight = {}
             for place, arc in enumerate(network.arcs[node]):
                 terms = [arc.price, *(int(potentials[child]) for child in arc.children)]
-                attained = (
-                    max(terms) <= potentials[0] if network.worst else sum(terms) == potentials[node]
+                slack = (
+                    max(terms) - optimum if network.worst else sum(terms) - potentials.item(node)
                 )
-                if attained and not banned >> arc.cut.test & 1:
+                if slack <= 0 and not banned >> arc.cut.test & 1:
                     tight[arc.cut.test] = place
-            test = max(tight, key=lambda test: used >> test & 1)
-            used |= 1 << test
+            test = max(tight, key=traffic.__getitem__)
+            traffic[test] += network.size(node)
             return tight[test]
 
         route = network.route(choose)
-        return Optimum(int(potentials[0]), used, lambda: network.tree(route))
+        return Optimum(optimum, traffic, lambda: network.tree(route))

@@ -33,16 +33,20 @@ class Labels:
     def labels(self) -> list[int]:
         return list(self.array.tolist())
 
+    def like_last(self, rows: int) -> int:
+        """Return all rows of the table that bear the label of the last of these."""
+        label = self.labels[rows.bit_length() - 1]
+        if label not in self.sets:
+            bits = np.packbits(self.array == label, bitorder="little")
+            self.sets[label] = int.from_bytes(bits.tobytes(), "little")
+        return self.sets[label]
+
     def split(self, rows: int) -> Iterator[tuple[int, int]]:
         """Yield each label that occurs among the rows, with the rows that bear it."""
         while rows:
-            label = self.labels[rows.bit_length() - 1]
-            if label not in self.sets:
-                bits = np.packbits(self.array == label, bitorder="little")
-                self.sets[label] = int.from_bytes(bits.tobytes(), "little")
-            part = rows & self.sets[label]
+            part = rows & self.like_last(rows)
+            yield self.labels[rows.bit_length() - 1], part
             rows ^= part
-            yield label, part
 
 
 class Subsets:
@@ -54,12 +58,12 @@ class Subsets:
         ranks = {weight: rank for rank, weight in enumerate(dict.fromkeys(problem.weights))}
         self.distinct_weights = list(ranks)
         self.weights = Labels(np.array([ranks[weight] for weight in problem.weights]))
-        self.effort = 0  # parts made so far
+        self.effort = 0  # tests tried and parts made
         self._cuts: dict[int, list[Cut]] = {}
         self._masses: dict[int, int] = {}
 
     def is_pure(self, rows: int) -> bool:
-        return next(self.classes.split(rows))[1] == rows
+        return rows & self.classes.like_last(rows) == rows
 
     def mass(self, rows: int) -> int:
         if rows not in self._masses:
@@ -75,8 +79,12 @@ class Subsets:
     def cuts(self, rows: int) -> list[Cut]:
         """Return the splits of a set, less any that another test makes at no greater cost."""
         if rows not in self._cuts:
-            cuts = [self.cut(rows, test) for test in range(len(self.columns))]
-            cuts = [cut for cut in cuts if len(cut.parts) > 1]
+            self.effort += len(self.columns)
+            cuts = [
+                self.cut(rows, test)
+                for test, column in enumerate(self.columns)
+                if rows & column.like_last(rows) != rows
+            ]
             self._cuts[rows] = _undominated(cuts) if self.drop_dominated else cuts
         return self._cuts[rows]
 

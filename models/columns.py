@@ -2,6 +2,7 @@
 
 import reprlib
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -21,7 +22,7 @@ class Column(NamedTuple):
 
     @property
     def outcomes(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(outcome for value in self.values for outcome in value))
+        return tuple(dict.fromkeys(chain.from_iterable(self.values)))
 
 
 def code_type(count: int) -> np.dtype[Any]:

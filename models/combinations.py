@@ -21,18 +21,21 @@ def expand(
     sizes = {
         test: np.array([len(value) for value in column.values])[column.codes]
         for test, column in enumerate(columns)
-        if any(len(value) > 1 for value in column.values)
+        if max(map(len, column.values)) > 1
     }
     counts = _count(sizes, objects, tests)
     owners = np.repeat(np.arange(len(objects)), counts)
     # A combination's number within its object, read digit by digit in mixed radix.
     digits = np.arange(len(owners)) - (counts.cumsum() - counts)[owners]
-    arity = max((len(column.outcomes) for column in columns), default=1)
-    codes = np.empty((len(columns), len(owners)), code_type(arity))
+    arities = [len(column.outcomes) for column in columns]
+    codes = np.empty((len(columns), len(owners)), code_type(max(arities, default=1)))
     for test, column in enumerate(columns):
+        position = column.codes[owners]
+        if test not in sizes and arities[test] == len(column.values):
+            codes[test] = position  # each value is one outcome, so the codes are the same
+            continue
         index = {outcome: code for code, outcome in enumerate(column.outcomes)}
         flat = np.array([index[outcome] for value in column.values for outcome in value])
-        position = column.codes[owners]
         if test in sizes:
             starts = np.cumsum([0, *map(len, column.values)])
             digits, digit = np.divmod(digits, sizes[test][owners])

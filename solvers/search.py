@@ -31,7 +31,7 @@ class Search:
 
     def improve(self, best: Best) -> None:
         try:
-            if not best.run.must_stop():
+            if len(self.problem.leaves) > 1 and not best.run.must_stop():
                 self._search(best)
         except MemoryError:
             self.session = None

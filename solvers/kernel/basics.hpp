@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <cstring>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace dfep {
@@ -51,6 +52,7 @@ struct Rules {
   bool code_bound = true;
   bool spine_bound = true;
   bool packing_bound = true;
+  bool witnesses = true;
   bool look_ahead = true;
   bool fit_first = true;
   bool share_slack = true;

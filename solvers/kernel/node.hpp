@@ -59,10 +59,9 @@ class Node {
     }
 
     // 4. List the tests that may beat the cutoff, the most promising first.
-    Test tried = no_test;
-    if constexpr (requires { outlook.favourite(); })
-      if (!worker_.width || task_.set.size() <= task_.prospect.arity + 2)
-        tried = outlook.favourite();
+    const bool by_score_alone =
+        worker_.width && !table_.plane_words && task_.set.size() > task_.prospect.arity + 2;
+    const Test tried = by_score_alone ? no_test : outlook.favourite();
     if (tried != no_test) try_test(tried);
     if (closed()) return;
     Shortlist<V> list = outlook.shortlist();

@@ -3,6 +3,7 @@
 
 #include "outlook.hpp"
 #include "spine_bound.hpp"
+#include "witness.hpp"
 
 namespace dfep {
 
@@ -29,6 +30,7 @@ class PlaneOutlook {
   }
 
   V least() const { return std::max(whole_, list_.least()); }
+  Test favourite() const { return favourite_; }
   Shortlist<V> shortlist() const { return list_; }
 
  private:
@@ -86,6 +88,7 @@ class PlaneOutlook {
     Word* open = worker_.arena.template take<Word>(words_);
     std::copy_n(live_, words_, open);
     if (worker_.shared.packing && second + task_.prospect.step(0) < task_.cutoff) pack_worst(open);
+    if (second + task_.prospect.step(0) < task_.cutoff) sift_by_witnesses(open);
     for (size_t word = 0; word < words_; ++word) {
       Word mixed = 0;
       for (size_t at = word; at < table_.arity * words_; at += words_) mixed |= set_.mixed[at];
@@ -95,6 +98,26 @@ class PlaneOutlook {
                        task_.cutoff);
       });
     }
+  }
+
+  void sift_by_witnesses(Word* open) {
+    const auto beyond = [&](int depth) {
+      return depth < task_.limits.depth ? task_.prospect.path(size_t(depth + 1)) : infinite<V>;
+    };
+    const int depth = beyond(2) >= task_.cutoff ? 2 : 3;
+    if (!worker_.rules.witnesses || beyond(depth) < task_.cutoff ||
+        std::count(open, open + words_, 0) == std::ptrdiff_t(words_))
+      return;
+    const auto sift = [&](auto search) {
+      favourite_ = search.sift(open, depth);
+      list_.reject(beyond(depth));
+      worker_.tick(search.work);
+    };
+    const Arena::Scope scope(worker_.arena);
+    if (words_ == 1) sift(WitnessSearch<V, 1>(table_, worker_.arena, set_, live_));
+    if (words_ == 2) sift(WitnessSearch<V, 2>(table_, worker_.arena, set_, live_));
+    if (words_ == 3) sift(WitnessSearch<V, 3>(table_, worker_.arena, set_, live_));
+    if (words_ == 4) sift(WitnessSearch<V, 4>(table_, worker_.arena, set_, live_));
   }
 
   // A first test that is in none of a row's packed sets comes on top of them all.
@@ -223,6 +246,7 @@ class PlaneOutlook {
   const size_t words_;
   Word* live_ = nullptr;  // the tests that split the set
   V whole_ = 0;           // a bound whatever the first test
+  Test favourite_ = no_test;
   Shortlist<V> list_;
 };
 

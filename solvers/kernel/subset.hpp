@@ -33,6 +33,20 @@ struct Subset {
   bool one_row_per_class() const { return classes == size(); }
 };
 
+// Calls `visit(rows)` for each class of the set.
+template <class V, class Visit>
+void for_each_class(const Table<V>& table, const Subset<V>& set, Visit visit) {
+  const Row* const end = set.rows.data() + set.size();
+  for (const Row* run = set.rows.data(); run != end;) {
+    const auto in_run = [&, code = table.classes[*run]](Row row) {
+      return table.classes[row] == code;
+    };
+    const Row* next = in_run(end[-1]) ? end : run + 1;
+    if (next != end && in_run(*next)) next = std::partition_point(next, end, in_run);
+    visit(std::span(std::exchange(run, next), next));
+  }
+}
+
 template <class V>
 void measure(const Table<V>& table, Subset<V>& set) {
   const Word size = set.size();
@@ -44,16 +58,11 @@ void measure(const Table<V>& table, Subset<V>& set) {
   if (table.distinct_classes) return;
   set.classes = 0;
   set.pairs = 0;
-  const Row* const end = set.rows.data() + size;
-  for (const Row* run = set.rows.data(); run != end; ++set.classes) {
-    const auto in_run = [&, code = table.classes[*run]](Row row) {
-      return table.classes[row] == code;
-    };
-    const Row* next = in_run(end[-1]) ? end : run + 1;
-    if (next != end && in_run(*next)) next = std::partition_point(next, end, in_run);
-    set.pairs += Word(next - run) * Word(end - next);
-    run = next;
-  }
+  Word earlier = 0;
+  for_each_class(table, set, [&](std::span<const Row> run) {
+    ++set.classes;
+    set.pairs += run.size() * std::exchange(earlier, earlier + run.size());
+  });
 }
 
 template <class V>

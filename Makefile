@@ -2,8 +2,28 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 KERNEL := CMakeLists.txt $(wildcard solvers/kernel/*)
+SANITIZE ?= address,undefined
 
-.PHONY: types typed-tree
+.PHONY: demo test lint format types typed-tree sanitize bench
+
+demo: $(VENV)/.installed
+	$(BIN)/dfep tradeoff examples/pump.csv
+
+test: $(VENV)/.installed $(VENV)/.test
+	$(BIN)/pytest -n 2 $(ARGS)
+
+lint: $(VENV)/.lint types
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/clang-format --dry-run --Werror solvers/kernel/*
+
+format: $(VENV)/.lint
+	$(BIN)/ruff check --fix .
+	$(BIN)/ruff format .
+	$(BIN)/clang-format -i solvers/kernel/*
+
+types: $(VENV)/.installed $(VENV)/.test $(VENV)/.lint typed-tree
+	cd build/typed && $(BIN)/mypy --config-file ../../pyproject.toml -p dfep
 
 # mypy and editors do not follow the wheel's folder mapping, so lay the installed shape in symlinks.
 typed-tree:
@@ -11,5 +31,22 @@ typed-tree:
 	@find build/typed/dfep -maxdepth 1 -type l ! -exec test -e {} \; -delete
 	@for path in dfep/* models solvers; do ln -sfn ../../../$$path build/typed/dfep/; done
 
-types: typed-tree
-	cd build/typed && $(BIN)/mypy --config-file ../../pyproject.toml -p dfep
+sanitize: $(VENV)/.installed $(VENV)/.test
+	bash .ci/sanitize $(BIN) $(SANITIZE)
+
+bench: $(VENV)/.installed $(VENV)/.bench
+	$(BIN)/python -m benchmarks.peers $(if $(DATA),--data $(DATA)) $(ARGS)
+
+# Dependency groups need pip 25.1.
+$(VENV)/.created:
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet "pip>=25.1"
+	@touch $@
+
+$(VENV)/.installed: $(VENV)/.created pyproject.toml $(KERNEL)
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: $(VENV)/.created pyproject.toml
+	$(BIN)/python -m pip install --quiet --group $*
+	@touch $@

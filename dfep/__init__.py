@@ -3,6 +3,12 @@
 The names in `__all__` are the public interface. All else may change between releases.
 """
 
+import logging
+
+from dfep.formats.saving import save
+from dfep.formats.table_files import read_table, write_table
+from dfep.formats.tree_files import read_tree
+from dfep.models import families
 from dfep.models.errors import (
     DfepError,
     InputError,
@@ -15,8 +21,11 @@ from dfep.models.evaluation import Evaluation, evaluate
 from dfep.models.instance import Instance
 from dfep.models.result import Front, Progress, Result
 from dfep.models.tree import Tree
+from dfep.solvers.combining import combine_trees
 from dfep.solvers.front import tradeoff
+from dfep.solvers.greedy import divide_pairs
 from dfep.solvers.solving import solve
+from dfep.solvers.verifying import verify
 
 __all__ = [
     "DfepError",
@@ -31,27 +40,17 @@ __all__ = [
     "TooLargeError",
     "Tree",
     "UnknownOutcomeError",
+    "combine_trees",
+    "divide_pairs",
     "evaluate",
+    "families",
+    "read_table",
+    "read_tree",
+    "save",
     "solve",
     "tradeoff",
+    "verify",
+    "write_table",
 ]
 
-_LAZY = {
-    "read_table": "dfep.formats.table_files",
-    "write_table": "dfep.formats.table_files",
-    "read_tree": "dfep.formats.tree_files",
-    "save": "dfep.formats.saving",
-    "divide_pairs": "dfep.solvers.greedy",
-    "combine_trees": "dfep.solvers.combining",
-    "verify": "dfep.solvers.verifying",
-}
-
-
-def __getattr__(name: str) -> object:
-    from importlib import import_module
-
-    if name == "families":
-        return import_module("dfep.models.families")
-    if name not in _LAZY:
-        raise AttributeError(name)
-    return getattr(import_module(_LAZY[name]), name)
+logging.getLogger("dfep").addHandler(logging.NullHandler())

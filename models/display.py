@@ -13,7 +13,6 @@ if TYPE_CHECKING:
 
 WHOLE_TREE = 'For all of it: dfep.save(tree, "key.txt").'
 ALL_TREES = "The trees are in front.points."
-ANY_BOUNDS = " within the given bounds"  # a result does not record whether there were any
 
 
 def tree_text(tree: "Tree", advice: str = WHOLE_TREE) -> str:
@@ -21,18 +20,18 @@ def tree_text(tree: "Tree", advice: str = WHOLE_TREE) -> str:
     return f"{drawing}\n\nAbridged. {advice}" if abridged else drawing
 
 
-def result_text(result: "Result", scope: str = ANY_BOUNDS, advice: str = WHOLE_TREE) -> str:
+def result_text(result: "Result", advice: str = WHOLE_TREE) -> str:
     """The tree comes first, so that the figures are still on screen under a long one."""
     drawing = "" if result.tree is None else tree_text(result.tree, advice)
     figures = "\n".join(summary.figure_lines(result))
-    return _paragraphs(drawing, figures, summary.verdict(result, scope))
+    return _paragraphs(drawing, figures, summary.verdict(result))
 
 
-def front_text(front: "Front", scope: str = ANY_BOUNDS, advice: str = ALL_TREES) -> str:
+def front_text(front: "Front", advice: str = ALL_TREES) -> str:
     """Show the trees too, if all of them fit."""
     drawings: list[str] = []
     room = MAX_LINES
-    table, verdict = "\n".join(summary.front_lines(front)), summary.front_verdict(front, scope)
+    table, verdict = "\n".join(summary.front_lines(front)), summary.front_verdict(front)
     for number, point in enumerate(front.points, 1):
         drawing, abridged = ("", False) if point.tree is None else outline(point.tree)
         drawings.append(f"Point {number}\n{drawing}")
@@ -48,7 +47,7 @@ def tree_html(tree: "Tree") -> str:
 
 
 def result_html(result: "Result") -> str:
-    verdict = f"<p>{escape(summary.verdict(result, ANY_BOUNDS))}</p>"
+    verdict = f"<p>{escape(summary.verdict(result))}</p>"
     drawing = "" if result.tree is None else tree_html(result.tree)
     return f"<div>{verdict}<table>{_rows(summary.figures(result))}</table>{drawing}</div>"
 
@@ -61,7 +60,7 @@ def front_html(front: "Front") -> str:
         for number, point in enumerate(front.points, 1)
         if point.tree is not None
     )
-    return f"<div><p>{escape(summary.front_verdict(front, ANY_BOUNDS))}</p>{table}{trees}</div>"
+    return f"<div><p>{escape(summary.front_verdict(front))}</p>{table}{trees}</div>"
 
 
 def _rows(rows: Iterable[Sequence[str]], tag: str = "td") -> str:

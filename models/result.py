@@ -24,6 +24,7 @@ class Result:
         lower_bound: no tree within the bounds does better. It bounds the worst cost when that is
             minimized, and otherwise the expected cost. None where no tree can exist.
         stopped: why the solve ended early, if it did.
+        max_worst, max_depth, max_tests: the bounds within which all this holds.
     """
 
     status: Status
@@ -35,6 +36,9 @@ class Result:
     depth: int | None = None
     lower_bound: Fraction | None = None
     stopped: StopReason | None = None
+    max_worst: Fraction | None = None
+    max_depth: int | None = None
+    max_tests: int | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
@@ -50,6 +54,9 @@ class Result:
             **{name: None if cost is None else json_number(cost) for name, cost in costs.items()},
             "depth": self.depth,
             "stopped": self.stopped,
+            "max_worst": None if self.max_worst is None else json_number(self.max_worst),
+            "max_depth": self.max_depth,
+            "max_tests": self.max_tests,
             "exact": {
                 name: None if cost is None else exact_text(cost) for name, cost in costs.items()
             },
@@ -77,17 +84,20 @@ class Front:
     Attributes:
         complete: every point is proven, and none is missing.
         stopped: why the work ended early, if it did.
+        max_depth: the bound within which all this holds.
     """
 
     points: tuple[Result, ...]
     complete: bool
     stopped: StopReason | None = None
+    max_depth: int | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
         return {
             "complete": self.complete,
             "stopped": self.stopped,
+            "max_depth": self.max_depth,
             "points": [point.to_dict() for point in self.points],
         }
 

@@ -17,14 +17,17 @@ _STOPPED = {
 }
 
 
-def verdict(result: "Result", scope: str = "") -> str:
-    """Say what is proven. `scope` names the bounds, as in ` with depth at most 3`."""
+def verdict(result: "Result") -> str:
+    """Say what is proven."""
     stopped = f"{_STOPPED[result.stopped]} " if result.stopped else ""
+    scope = scope_text(result.max_worst, result.max_depth, result.max_tests)
     return stopped + _claim(result, f"tree{scope}")
 
 
-def scope_text(max_worst: str | None, max_depth: int | None, max_tests: int | None) -> str:
-    limits = {"worst cost": max_worst, "depth": max_depth, "distinct tests": max_tests}
+def scope_text(max_worst: Fraction | None, max_depth: int | None, max_tests: int | None) -> str:
+    """Name the bounds that a proof holds within, as in ` with depth at most 3`."""
+    worst = None if max_worst is None else bound_text(max_worst)
+    limits = {"worst cost": worst, "depth": max_depth, "distinct tests": max_tests}
     given = [f"{name} at most {limit}" for name, limit in limits.items() if limit is not None]
     return f" with {' and '.join(given)}" if given else ""
 
@@ -77,7 +80,8 @@ def figure_lines(result: "Result") -> list[str]:
     return [f"{label:<15}{value}" for label, value in figures(result)]
 
 
-def front_verdict(front: "Front", scope: str = "") -> str:
+def front_verdict(front: "Front") -> str:
+    scope = scope_text(None, front.max_depth, None)
     stopped = f"{_STOPPED[front.stopped]} " if front.stopped else ""
     if not front.points:
         if front.complete:

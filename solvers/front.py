@@ -7,6 +7,7 @@ from dfep.models.errors import InputError
 from dfep.models.instance import Instance, problem_of
 from dfep.models.numbers import whole
 from dfep.models.result import Front, Progress
+from dfep.models.tree import Tree
 from dfep.solvers.best import Best, Goal
 from dfep.solvers.methods import GREEDY, resolve
 from dfep.solvers.run import Run
@@ -45,31 +46,47 @@ def tradeoff(
 
 def trace_front(solver: Solver, max_depth: int | None = None) -> Front:
     """Solve the safe end first, then walk to it from the cheap end, one worst cost at a time."""
-    safest = solver.optimise(Goal("worst", max_depth=max_depth))
-    if safest.tree is None or safest.cost is None:
-        return Front(points=(), complete=safest.settled, stopped=solver.run.stopped)
-    goal = Goal("expected", safest.cost, max_depth)
-    safe_end = solver.optimise(goal, [safest.tree])
-    found = [safe_end]
-    complete = safest.settled and safe_end.settled
-    budget: int | None = None
-    bound = 0  # a tighter budget cannot lower the optimum
-    while budget is None or budget > safest.cost:
-        point = solver.optimise(
-            replace(goal, max_worst=budget), [safe_end.tree or safest.tree], bound
-        )
-        found.append(point)
-        complete = complete and point.settled
-        if not point.settled and solver.run.stopped:
-            break
-        budget, bound = _worst(point) - 1, point.bound
+    run = solver.run
+    # A front cut short should still have both of its ends, so no end may take all the time.
+    with run.share_of_time(1 / 3):
+        safest = solver.optimise(Goal("worst", max_depth=max_depth))
+    with run.share_of_time(1 / 2):
+        cheapest = solver.optimise(Goal("expected", max_depth=max_depth), _trees(safest))
+    if not safest.settled:
+        with run.share_of_time(1 / 2):
+            safest = solver.optimise(safest.goal, _trees(safest, cheapest), safest.bound)
+    if safest.cost is None:
+        return Front(points=(), complete=safest.settled, stopped=run.stopped, max_depth=max_depth)
+    goal = replace(cheapest.goal, max_worst=safest.cost)
+    safe_end = solver.optimise(goal, _trees(safest, cheapest), cheapest.bound)
+    if not cheapest.settled:
+        cheapest = solver.optimise(cheapest.goal, _trees(cheapest, safe_end), cheapest.bound)
+    found = [cheapest]
+    while (budget := _worst(found[-1]) - 1) > safest.cost and not run.must_stop():
+        # A tighter budget cannot lower the optimum, so the last bound holds.
+        goal = replace(goal, max_worst=budget)
+        found.append(solver.optimise(goal, _trees(safe_end), found[-1].bound))
+    found.append(safe_end)
+    complete = budget <= safest.cost and all(point.settled for point in [safest, *found])
+    results = map(solver.result, _non_dominated(found))
+    return Front(
+        points=tuple(replace(result, max_worst=result.worst_cost) for result in results),
+        complete=complete,
+        stopped=run.stopped if run.stopped == "interrupt" or not complete else None,
+        max_depth=max_depth,
+    )
+
+
+def _non_dominated(found: list[Best]) -> list[Best]:
     points: list[Best] = []
     for point in sorted(found, key=lambda point: (_worst(point), point.cost, not point.settled)):
         if not points or (point.cost or 0) < (points[-1].cost or 0):
             points.append(point)
-    return Front(
-        points=tuple(map(solver.result, points)), complete=complete, stopped=solver.run.stopped
-    )
+    return points
+
+
+def _trees(*found: Best) -> list[Tree]:
+    return [best.tree for best in found if best.tree is not None]
 
 
 def _worst(best: Best) -> int:

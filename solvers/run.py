@@ -61,6 +61,21 @@ class Run:
             raise Stopped
 
     @contextmanager
+    def share_of_time(self, share: float) -> Iterator[None]:
+        """Bring the time limit forward for a while, so that some time is left for later work."""
+        deadline, stopped = self.deadline, self.stopped
+        if deadline != math.inf:
+            self.deadline -= self.seconds_left() * (1 - share)
+        try:
+            yield
+        finally:
+            self.deadline = deadline
+            if self.stopped == "time":
+                self.stopped = stopped
+            elif self.stopped is not None:
+                self.stop(self.stopped)
+
+    @contextmanager
     def catching_interrupt(self) -> Iterator[None]:
         """Turn the first Ctrl-C into a request to stop, unless the program handles it itself."""
         on_main_thread = threading.current_thread() is threading.main_thread()

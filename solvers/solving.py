@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from typing import get_args
 
 from dfep.models.errors import InputError, SolverError
@@ -61,9 +62,10 @@ def solve(
     if minimize not in get_args(Objective):
         hint = suggestion(str(minimize), get_args(Objective))
         raise InputError(f"cannot minimize {minimize!r}; {hint}")
+    budget = None if max_worst is None else exact(max_worst, "max_worst")
     goal = Goal(
         "expected" if minimize == "expected" else "worst",
-        None if max_worst is None else exact(max_worst, "max_worst") // problem.cost_unit,
+        None if budget is None else budget // problem.cost_unit,
         None if max_depth is None else whole(max_depth, "max_depth"),
         None if max_tests is None else whole(max_tests, "max_tests"),
     )
@@ -84,8 +86,10 @@ def solve(
         export_path = None if export_model is None else os.fspath(export_model)
         solver = Solver(instance, name, run, milp_solver, export_path)
         if minimize == "worst-then-expected":
-            return solver.worst_then_expected(goal)
-        return solver.result(solver.optimise(goal))
+            result = solver.worst_then_expected(goal)
+        else:
+            result = solver.result(solver.optimise(goal))
+    return replace(result, max_worst=budget)
 
 
 class Solver:
@@ -125,20 +129,16 @@ class Solver:
     def worst_then_expected(self, goal: Goal) -> Result:
         first = self.optimise(goal)
         if first.tree is None:
-            bound = None if first.settled else 0 * first.unit
-            return replace(self.result(first), minimize="worst-then-expected", lower_bound=bound)
-        second = self.optimise(
-            replace(goal, minimize="expected", max_worst=first.cost), [first.tree]
-        )
-        result = replace(self.result(second), minimize="worst-then-expected")
-        return (
-            result
-            if first.settled
-            else replace(result, status="feasible", stopped=self.run.stopped)
-        )
+            result = replace(self.result(first), lower_bound=None if first.settled else Fraction())
+        else:
+            within = replace(goal, minimize="expected", max_worst=first.cost)
+            result = self.result(self.optimise(within, [first.tree]))
+            if not first.settled:
+                result = replace(result, status="feasible", stopped=self.run.stopped)
+        return replace(result, minimize="worst-then-expected")
 
     def result(self, best: Best) -> Result:
-        status, evaluation = best.status, best.evaluation
+        status, evaluation, budget = best.status, best.evaluation, best.goal.max_worst
         interrupted = self.run.stopped == "interrupt"
         return Result(
             status=status,
@@ -150,4 +150,7 @@ class Solver:
             depth=None if evaluation is None else evaluation.depth,
             lower_bound=None if status == "infeasible" else best.bound * best.unit,
             stopped=self.run.stopped if interrupted or not best.settled else None,
+            max_worst=None if budget is None else budget * best.problem.cost_unit,
+            max_depth=best.goal.max_depth,
+            max_tests=best.goal.max_tests,
         )

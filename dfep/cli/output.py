@@ -48,7 +48,6 @@ def deliver(
     title: str | None = None,
     fields: Mapping[str, Any] | None = None,
     lines: Sequence[str] = (),
-    scope: str = "",
     failed: bool = False,
 ) -> NoReturn:
     """Print a result, write the `-o` files, and exit.
@@ -57,7 +56,6 @@ def deliver(
         title: of a report, such as the table's name.
         fields: more JSON fields, which are printed and saved.
         lines: more text to end with. Pass users' names through `printable`.
-        scope: the bounds that a proof holds within, as in ` with depth at most 3`.
         failed: exit with 1 although there is a tree, as when a guarantee is violated.
     """
 
@@ -65,9 +63,7 @@ def deliver(
         if as_json:
             print_json({**result.to_dict(), **(fields or {})})
         else:
-            print(
-                result_text(result, scope, WHOLE_TREE), *([""] if lines else []), *lines, sep="\n"
-            )
+            print(result_text(result, WHOLE_TREE), *([""] if lines else []), *lines, sep="\n")
 
     finish(
         show,

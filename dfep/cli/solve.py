@@ -12,7 +12,6 @@ from dfep.cli.table_options import reads_table
 from dfep.models.atomic import check_writable
 from dfep.models.instance import Instance
 from dfep.models.result import Objective
-from dfep.models.summary import scope_text
 from dfep.solvers.solving import solve
 
 
@@ -79,5 +78,4 @@ def command(
             export_model=export_model,
             progress=progress,
         )
-    scope = scope_text(max_worst, max_depth, max_tests)
-    deliver(result, instance, as_json=as_json, outputs=outputs, title=table_name, scope=scope)
+    deliver(result, instance, as_json=as_json, outputs=outputs, title=table_name)

@@ -13,7 +13,6 @@ from dfep.formats.saving import write
 from dfep.models.display import front_text
 from dfep.models.instance import Instance
 from dfep.models.result import Front
-from dfep.models.summary import scope_text
 from dfep.solvers.front import tradeoff
 
 ALL_TREES = "For the trees, add -o report.html or --json, or run dfep solve with --max-worst."
@@ -62,7 +61,7 @@ def command(
         if as_json:
             print_json(front.to_dict())
         else:
-            print(front_text(front, scope_text(None, max_depth, None), ALL_TREES))
+            print(front_text(front, ALL_TREES))
 
     status = INTERRUPTED if front.stopped == "interrupt" else int(not front.points)
     outputs = outputs if front.points else only_json(outputs)

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from dfep.formats.assessing import assess
+from dfep.solvers.assessing import assess
 from dfep.formats.dot import dot_text
 from dfep.formats.json_text import json_text
 from dfep.formats.key import markdown_key, text_key

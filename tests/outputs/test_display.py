@@ -54,7 +54,8 @@ def test_a_large_tree_is_abridged_with_a_word_on_how_to_get_it(rows):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({}, "Proven optimal: no tree within the given bounds has a lower expected cost"),
+        ({}, "Proven optimal: no tree has a lower expected cost"),
+        ({"max_depth": 3}, "no tree with depth at most 3 has a lower expected cost"),
         ({"lower_bound": RESULT.expected_cost - Fraction(1, 10**12)}, "one part in a billion"),
         ({"minimize": "worst", "lower_bound": Fraction(3)}, "has a lower worst cost."),
         ({"minimize": "worst-then-expected"}, "none with this worst cost"),

@@ -7,7 +7,6 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from dfep.solvers.assessing import assess
 from dfep.formats.dot import dot_text
 from dfep.formats.json_text import json_text
 from dfep.formats.key import markdown_key, text_key
@@ -20,6 +19,7 @@ from dfep.models.evaluation import evaluate
 from dfep.models.instance import Instance
 from dfep.models.result import Front, Result
 from dfep.models.tree import Tree
+from dfep.solvers.assessing import assess
 
 _TREE_TEXTS: dict[str, Callable[[Tree], str]] = {
     ".txt": text_key,

@@ -3,7 +3,7 @@ import json
 import pytest
 
 import dfep
-from dfep.formats.assessing import assess
+from dfep.solvers.assessing import assess
 from tests.instances import small_instance
 from tests.outputs.samples import FAULTS, leaf, split, tree_of
 

@@ -12,8 +12,8 @@ import dfep
 from dfep.solvers.methods import open_method
 
 SIZES = {
-    ("cpsat", "worst"): ["25x10", "35x12"],
-    ("cpsat", "expected"): ["16x8", "20x10", "25x10"],
+    ("cpsat", "worst"): ["25x10", "32x12"],
+    ("cpsat", "expected"): ["16x8", "18x9"],
     ("milp", "worst"): ["30x10", "60x12"],
     ("milp", "expected"): ["30x10", "60x12"],
 }

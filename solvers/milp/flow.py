@@ -22,7 +22,7 @@ class Flow:
         for node in network.order:
             check()
             self.flows[node] = [
-                self.model.add_variable(f"flow_{node}_{arc.cut.test}", 0)
+                self.model.add_variable(f"flow_{node}_{arc.cut.test}", 0, 1)
                 for arc in network.arcs[node]
             ]
         self.used: dict[int, Any] = {}

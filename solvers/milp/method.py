@@ -39,7 +39,7 @@ class Milp(Program):
         if not network.order:
             best.infeasible = len(self.problem.leaves) > 1
             return
-        potentials = Potentials(network)
+        potentials = Potentials(network, check)
         if best.goal.max_tests is not None:
             # A solver's branching cannot be checked afterwards, so ours goes first.
             branch_on_tests(best, potentials.optimum, best.goal.max_tests)

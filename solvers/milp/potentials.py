@@ -7,6 +7,7 @@ the most that its arcs allow, small sets first.
 """
 
 from collections import Counter
+from collections.abc import Callable
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -30,8 +31,9 @@ class Layer(NamedTuple):
 
 
 class Potentials:
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, check: Callable[[], None]) -> None:
         self.network = network
+        self.check = check
         problem = network.problem
         self.unreachable = network.dearest[-1] * sum(problem.weights) + 1
         self.dtype = np.int64 if self.unreachable * (problem.arity + 2) < 2**63 else object
@@ -40,6 +42,7 @@ class Potentials:
         self.layers = [self._layer(list(nodes)) for _, nodes in by_size]
 
     def _layer(self, nodes: list[int]) -> Layer:
+        self.check()
         arcs = [arc for node in nodes for arc in self.network.arcs[node]]
         # An arc whose parts are all leaves leads to a spare last node, of potential 0.
         children = [arc.children or [-1] for arc in arcs]

@@ -1,10 +1,11 @@
+from functools import partial
 from itertools import combinations
 
 import numpy as np
 import pytest
 
 import dfep
-from dfep.solvers.dp import SubsetDp
+from dfep.solvers.methods import has_kernel, open_method
 from dfep.solvers.programs.few_tests import FewTests
 from dfep.solvers.programs.separating import Separator, members
 from tests.instances import small_instance
@@ -35,13 +36,14 @@ def test_agrees_with_trying_every_set_of_tests(method, seed):
         assert result.tree is None or len(distinct_tests(result.tree)) <= limit
 
 
+@pytest.mark.parametrize("method", ["dp", "search"] if has_kernel() else ["dp"])
 @pytest.mark.parametrize("minimize", ["expected", "worst"])
 @pytest.mark.parametrize("seed", range(10))
-def test_any_exact_method_can_solve_the_branches(seed, minimize):
+def test_any_exact_method_can_solve_the_branches(seed, minimize, method):
     instance = small_instance(seed, objects=9, tests=7)
     for limit in range(1, 5):
         best = greedy_start(instance, minimize, max_tests=limit)
-        FewTests(SubsetDp).improve(best)
+        FewTests(partial(open_method, method)).improve(best)
         assert best.settled
         found = None if best.cost is None else best.cost * best.unit
         assert found == optimum(trees_within(instance, limit), minimize)

@@ -1,5 +1,6 @@
 """Running a PuLP solver, with the same verdicts under PuLP 3 and 4."""
 
+import inspect
 import math
 import warnings
 from collections.abc import Callable
@@ -106,9 +107,10 @@ def _run(name: str, model: Any, clock: Clock, threads: int) -> str:
     seconds = clock.seconds_left()
     limit = None if seconds == math.inf else math.ceil(seconds)
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-        solver = pulp.getSolver(name, msg=False, timeLimit=limit)
-        solver.optionsDict.update(gapRel=0, threads=threads)
-        outcome = model.solve(solver)
+        kind = type(pulp.getSolver(name, msg=False))
+        known = inspect.signature(kind).parameters
+        options = {k: v for k, v in {"gapRel": 0, "threads": threads}.items() if k in known}
+        outcome = model.solve(kind(msg=False, timeLimit=limit, **options))
     if hasattr(outcome, "status"):
         return str(outcome.status.name)
     # PuLP 3 also says "Optimal" of whatever it has at a time limit.

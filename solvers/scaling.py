@@ -21,7 +21,7 @@ class Scaling:
 
     @property
     def is_narrow(self) -> bool:
-        return sum(self.weights) * max(self.dearest_path, len(self.weights)) < 2**NARROW_BITS
+        return sum(self.weights) * max(self.dearest_path, len(self.weights)) < 1 << NARROW_BITS
 
 
 def scale_problem(problem: Problem, round_costs_up: bool = False) -> Scaling:

@@ -1,6 +1,7 @@
 """The `search` method: Python's side of the C++ kernel."""
 
 import logging
+import time
 from collections.abc import Callable, Collection
 from contextlib import suppress
 
@@ -71,26 +72,30 @@ class Search:
         shift = scaling.cost_shift + (0 if worst else scaling.weight_shift)
         budget, depth = self._limits(scaling, best)
 
-        def collect() -> None:
+        def collect() -> bool:
+            """Say whether the kernel has ended."""
+            ended = session.wait(0)
             if nodes := session.take_tree():
                 best.offer(self._tree(nodes))
-            if not proves:
-                return
             lower = session.lower()
-            if lower is None or (worst and budget is not None and lower > budget):
+            if proves and (lower is None or (worst and budget is not None and lower > budget)):
                 best.infeasible = True
-            else:
+            elif proves and lower is not None:
                 best.raise_bound(lower << shift)
+            return ended
 
         # What we know of the exact problem is no bound on a rounded one.
         known = (0, None) if shift else (best.bound, best.cost)
+        # A solve that the time limit ends should not do worse than the greedy methods.
+        greedy_time = time.monotonic() + best.run.seconds_left() / 4
         session.start(worst, budget, depth, *known)
         try:
             while not (ended := session.wait(min(POLL_SECONDS, best.run.seconds_left()))):
                 if best.run.must_stop():
                     break
                 collect()
-                self._offer_greedy(best, abandon=lambda: session.wait(0))
+                if time.monotonic() >= greedy_time:
+                    self._offer_greedy(best, abandon=collect)
         finally:
             session.stop()
             collect()

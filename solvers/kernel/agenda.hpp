@@ -15,38 +15,55 @@ class Agenda {
   static constexpr Count top_levels = 5;
 
   Agenda(Worker<V>& worker, const Task<V>& task, std::span<Candidate<V>> ranked, Word first_work)
-      : worker_(worker), task_(task), set_(task.set), ranked_(ranked), first_work_(first_work) {
-    if (is_shared()) put_off_ = worker.arena.template take<Count>(ranked.size());
+      : worker_(worker),
+        task_(task),
+        set_(task.set),
+        ranked_(ranked),
+        first_work_(first_work),
+        states_(worker.arena.template zeros<State>(ranked.size())) {
     size_t ties = 0;
     for (size_t i = 1; i < ranked.size(); ++i) ties += ranked[i].score == ranked[i - 1].score;
     // Symmetric tests tie, so few ties mean little to gain.
+    const bool promising = set_.level < top_levels && 4 * ties > ranked.size();
     may_be_symmetric_ =
-        worker.rules.symmetry && set_.size() < 0xffff &&
-        (!worker.rules.patience || (set_.level < top_levels && 4 * ties > ranked.size()));
-    if (may_be_symmetric_)
-      if (const auto* orbits = worker.shared.orbits.find(set_.key)) adopt(*orbits);
+        worker.rules.symmetry && set_.size() < 0xffff && (promising || !worker.rules.patience);
+    if (may_be_symmetric_) recall_orbits();
+    sweep_ = !is_shared() ? take_all : may_be_symmetric_ ? avoid_twins : avoid_same;
   }
-  Agenda(const Agenda&) = delete;
-  ~Agenda() { release(); }
 
   bool is_shared() const { return worker_.in_company && set_.level < top_levels; }
 
   // Those whose bound has come to reach the cutoff are handed out too, but need no trying.
   const Candidate<V>* next() {
-    release();
-    while (position_ < ranked_.size()) {
-      const Candidate<V>& candidate = ranked_[position_];
-      const bool open = candidate.bound < task_.cutoff;
-      if (open) consider_symmetry();
-      const Count index = position_++;
-      if (open && (repeats_earlier(index) || repeats_orbit(candidate.test))) continue;
-      if (!open || !is_shared() || claim(candidate.test)) return &candidate;
-      put_off_[put_off_count_++] = index;
-    }
-    return resumed_ < put_off_count_ ? &ranked_[put_off_[resumed_++]] : nullptr;
+    claim_.release();
+    for (; sweep_ <= take_all; ++sweep_, position_ = 0)
+      while (position_ < ranked_.size())
+        if (const Count index = position_++; states_[index] == State::waiting && take(index))
+          return &ranked_[index];
+    return nullptr;
   }
 
  private:
+  enum class State : Byte { waiting, handed_out, redundant };
+
+  // What each sweep over the list leaves to other threads.
+  static constexpr int avoid_twins = 0, avoid_same = 1, take_all = 2;
+
+  bool take(Count index) {
+    const Candidate<V>& candidate = ranked_[index];
+    if (candidate.bound < task_.cutoff) {
+      consider_symmetry();
+      if (repeats_earlier(index) || (orbits_ && met_[orbits_[candidate.test]])) {
+        states_[index] = State::redundant;
+        return false;
+      }
+      if (is_shared() && !claim(candidate) && sweep_ != take_all) return false;
+    }
+    states_[index] = State::handed_out;
+    if (orbits_) met_[orbits_[candidate.test]] = true;
+    return true;
+  }
+
   bool repeats_earlier(Count index) {
     const Candidate<V>& candidate = ranked_[index];
     for (Count back = 1; worker_.rules.duplicates && back <= std::min<Count>(index, 3); ++back) {
@@ -57,38 +74,43 @@ class Agenda {
     return false;
   }
 
-  bool repeats_orbit(Test test) { return orbits_ && std::exchange(met_[orbits_[test]], true); }
-
   // Looks only once the node has cost about as much as the look will.
   void consider_symmetry() {
-    if (!may_be_symmetric_ || orbits_) return;
-    const Word price = 20'000 + Word{40} * set_.size() * worker_.table.tests;
-    if (worker_.rules.patience && worker_.work - first_work_ < price) return;
-    // Work that a round's end cut off would be lost, so this is not held to the round.
-    const Word limit = std::exchange(worker_.work_limit, ~Word{0});
+    if (!may_be_symmetric_ || orbits_ || (is_shared() && recall_orbits())) return;
+    const Word before = worker_.work,
+               price = 20'000 + Word{40} * set_.size() * (worker_.table.tests + 40);
+    const bool earned = before - first_work_ >= price &&
+                        (set_.level == 0 || worker_.symmetry_account.has_credit(before));
+    if (worker_.rules.patience && !earned) return;
     const std::vector<Test> orbits = find_orbits(worker_, set_);
-    worker_.work_limit = limit;
     worker_.shared.orbits.add(set_.key, orbits);
     Test* copy = worker_.arena.template take<Test>(orbits.size());
-    adopt({copy, std::ranges::copy(orbits, copy).out});
+    std::ranges::copy(orbits, copy);
+    adopt(copy);
+    std::vector<Word> listed;
+    for (const Candidate<V>& candidate : ranked_) listed.push_back(orbits[candidate.test]);
+    worker_.symmetry_account.record(worker_.work - before,
+                                    3 * count_distinct(listed) < listed.size());
   }
 
-  void adopt(std::span<const Test> orbits) {
-    orbits_ = orbits.data();
-    met_ = worker_.arena.template zeros<bool>(orbits.size() + 1);
-    for (const Candidate<V>& earlier : ranked_.first(position_)) met_[orbits_[earlier.test]] = true;
+  bool recall_orbits() {
+    const std::vector<Test>* orbits = worker_.shared.orbits.find(set_.key);
+    if (orbits) adopt(orbits->data());
+    return orbits;
   }
 
-  bool claim(Test test) {
-    const Word mark = mix(set_.key.hash + test) | 1;
-    std::atomic<Word>& slot = worker_.shared.busy[(mark >> 1) % worker_.shared.busy.size()];
-    Word holder = 0;
-    if (slot.compare_exchange_strong(holder, mark, std::memory_order_relaxed)) claimed_ = &slot;
-    return holder != mark;
+  void adopt(const Test* orbits) {
+    orbits_ = orbits;
+    met_ = worker_.arena.template zeros<bool>(worker_.table.tests + 1);
+    for (size_t i = 0; i < ranked_.size(); ++i)
+      if (states_[i] == State::handed_out) met_[orbits_[ranked_[i].test]] = true;
   }
 
-  void release() {
-    if (claimed_) std::exchange(claimed_, nullptr)->store(0, std::memory_order_relaxed);
+  // Until the orbits are known, tests that tie are taken for twins.
+  bool claim(const Candidate<V>& candidate) {
+    Word name = orbits_ ? orbits_[candidate.test] : candidate.test;
+    if (!orbits_ && sweep_ == avoid_twins) name = std::bit_cast<Count>(candidate.score);
+    return claim_.stake(worker_.shared.claims, set_.key.hash + name);
   }
 
   Worker<V>& worker_;
@@ -96,13 +118,13 @@ class Agenda {
   const Subset<V>& set_;
   std::span<Candidate<V>> ranked_;
   Word first_work_;
+  State* states_;
+  int sweep_;
   Count position_ = 0;
-  Count* put_off_ = nullptr;
-  Count put_off_count_ = 0, resumed_ = 0;
-  std::atomic<Word>* claimed_ = nullptr;
-  bool may_be_symmetric_ = false;
+  Claim claim_;
+  bool may_be_symmetric_;
   const Test* orbits_ = nullptr;
-  bool* met_ = nullptr;
+  bool* met_ = nullptr;  // [orbit] one of its tests was handed out
 };
 
 }  // namespace dfep

@@ -2,53 +2,14 @@
 // until they rule the test out or every part is solved.
 #pragma once
 
+#include "guessing.hpp"
 #include "node.hpp"
 
 namespace dfep {
 
-// The counting bound of a mixed set.
-template <Objective objective, class V>
-V first_bound(Worker<V>& worker, const Task<V>& task) {
-  if constexpr (objective == Objective::expected)
-    return worker.rules.code_bound
-               ? least_expected(worker.table, worker.arena, task.prospect, task.set)
-               : 0;
-  if (!worker.rules.code_bound) return task.limits.depth > 0 ? 0 : infinite<V>;
-  const bool fits = task.prospect.least_depth(task.set.classes) <= task.limits.depth;
-  return fits ? task.prospect.least_worst(task.set.classes) : infinite<V>;
-}
-
 template <Objective objective, class V>
 Answer<V> solve(Worker<V>& worker, const Task<V>& task) {
   return Node<objective, V>(worker, task).solve(first_bound<objective>(worker, task), Reach::full);
-}
-
-// In a guessing game, most small sets are finished by guessing one of their own rows. Returns such
-// a tree if it costs just `floor`.
-template <Objective objective, class V>
-Sketch<V> finish_by_guessing(const Table<V>& table, const Subset<V>& set, V floor) {
-  if (!table.free_leaves || set.size() > 8 || table.arity > 256) return {};
-  for (Row guess : set.rows) {
-    if (table.free_tests[guess].empty()) continue;
-    const Test test = table.free_tests[guess].front();
-    const Column column = table.column(test);
-    Word seen[4] = {};
-    Count distinct = 0;
-    V total = 0, worst = 0;
-    for (Row row : set.rows) {
-      const Count outcome = column[row];
-      if (has_bit(seen, outcome)) break;
-      set_bit(seen, outcome);
-      ++distinct;
-      const V price =
-          table.level_costs ? (row == guess ? 0 : table.cheapest[0]) : table.costs[test][outcome];
-      total += price * table.weights[row];
-      worst = std::max(worst, price);
-    }
-    const V value = objective == Objective::worst ? worst : total;
-    if (distinct == set.size() && value == floor) return {value, worst, test, 1};
-  }
-  return {};
 }
 
 template <Objective objective, class V>
@@ -65,7 +26,11 @@ class Attempt {
 
  public:
   Attempt(Worker<V>& worker, const Task<V>& task, Test test)
-      : worker_(worker), task_(task), scope_(worker.arena), tree_{0, 0, test, 1} {}
+      : worker_(worker), task_(task), scope_(worker.arena), tree_{0, 0, test, 1} {
+    if (!prospect_.rates) return;
+    discounts_ = prospect_.rates->without(*prospect_.discounts, test);
+    prospect_.discounts = &discounts_;
+  }
 
   Answer<V> run() {
     const bool solved = split() && pass(&Attempt::count) && pass(&Attempt::guess) &&
@@ -131,7 +96,7 @@ class Attempt {
   // A part gets the cutoff less what its siblings are known to need.
   Task<V> task_for(Part& part) const {
     const V cutoff = for_worst ? task_.cutoff - part.set.price : task_.cutoff - lower_ + part.lower;
-    return {part.set, task_.limits.after(part.set.price), cutoff, task_.prospect};
+    return {part.set, task_.limits.after(part.set.price), cutoff, prospect_};
   }
 
   void learn(Part& part, const Answer<V>& answer) {
@@ -184,10 +149,8 @@ class Attempt {
 
   void fit(Part& part) {
     const Limits<V> limits = task_for(part).limits;
-    const Task<V> task{part.set,
-                       {infinite<V>, limits.depth},
-                       std::min(limits.budget + 1, infinite<V>),
-                       task_.prospect};
+    const Task<V> task{
+        part.set, {infinite<V>, limits.depth}, std::min(limits.budget + 1, infinite<V>), prospect_};
     const Answer<V> answer = solve<Objective::worst>(worker_, task);
     if (!answer.tree.exists()) rule_out(answer.caveats);
   }
@@ -200,9 +163,8 @@ class Attempt {
 
   void take_share(Part& part) {
     V mass_left = 0;
-    for (auto other = parts_.rbegin();
-         mass_left += (*other)->tree.exists() ? 0 : (*other)->set.mass, *other != &part;)
-      ++other;
+    for (auto other = std::ranges::find(parts_, &part); other != parts_.end(); ++other)
+      if (!(*other)->tree.exists()) mass_left += (*other)->set.mass;
     Task<V> task = task_for(part);
     if (part.set.mass < mass_left && part.set.size() > 16) {
       const double share = double(part.set.mass) / double(mass_left);
@@ -219,6 +181,8 @@ class Attempt {
   Worker<V>& worker_;
   const Task<V>& task_;
   const Arena::Scope scope_;
+  Prospect<V> prospect_ = task_.prospect;  // for the parts
+  PerRate discounts_;
   Sketch<V> tree_;
   std::span<Part*> parts_;  // those with several classes
   size_t open_ = 0;

@@ -51,7 +51,9 @@ struct Rules {
   bool memo = true;
   bool code_bound = true;
   bool spine_bound = true;
+  bool rate_bound = true;
   bool packing_bound = true;
+  bool cover_bound = true;
   bool witnesses = true;
   bool look_ahead = true;
   bool fit_first = true;

@@ -13,6 +13,8 @@ NB_MODULE(_kernel, module) {
       .def_rw("code_bound", &Rules::code_bound)
       .def_rw("spine_bound", &Rules::spine_bound)
       .def_rw("packing_bound", &Rules::packing_bound)
+      .def_rw("rate_bound", &Rules::rate_bound)
+      .def_rw("cover_bound", &Rules::cover_bound)
       .def_rw("witnesses", &Rules::witnesses)
       .def_rw("look_ahead", &Rules::look_ahead)
       .def_rw("fit_first", &Rules::fit_first)

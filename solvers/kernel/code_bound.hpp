@@ -1,6 +1,7 @@
 // Lower bounds from counting: a tree is a prefix code for the classes.
 #pragma once
 
+#include "rate_bound.hpp"
 #include "subset.hpp"
 
 namespace dfep {
@@ -14,8 +15,16 @@ struct Prospect {
   Count paid_arity;
   std::span<const V> paths;  // [k] the least that k paid steps cost: no test is worth repeating
 
-  static Prospect of(const Table<V>& table) {
-    return {table.arity, table.free_leaves, table.paid_arity, table.cheapest_paths};
+  const Rates* rates;        // null where the rate bound is not used
+  const PerRate* discounts;  // of the tests that may still split the set
+
+  static Prospect of(const Table<V>& table, const Rates* rates) {
+    return {table.arity,
+            table.free_leaves,
+            table.paid_arity,
+            table.cheapest_paths,
+            rates,
+            rates ? &rates->all_discounts : nullptr};
   }
 
   V path(size_t steps) const { return paths[std::min(steps, paths.size() - 1)]; }
@@ -36,7 +45,8 @@ struct Prospect {
   V least_worst(Count classes) const {
     size_t steps = 0;
     for (Word room = first_capacity(); room < classes; room = next_capacity(room)) ++steps;
-    return path(steps);
+    if (!rates) return path(steps);
+    return std::max(path(steps), rates->least<V>(*discounts, std::log2(double(classes)), 1));
   }
 
   // The least sum of the path costs of this many classes.
@@ -87,6 +97,21 @@ std::span<V> rising_class_masses(const Table<V>& table, Arena& arena, const Subs
   return masses;
 }
 
+template <class V>
+V least_by_rate(const Table<V>& table, const Prospect<V>& prospect, const Subset<V>& set) {
+  double disorder = Rates::x_log2_x(double(set.mass));
+  if (set.one_row_per_class())
+    for (Row row : set.rows) disorder -= prospect.rates->row_term(row);
+  else
+    for_each_class(table, set, [&](std::span<const Row> rows) {
+      V mass = 0;
+      for (Row row : rows) mass += table.weights[row];
+      disorder -= Rates::x_log2_x(double(mass));
+    });
+  return prospect.rates->template least<V>(*prospect.discounts, disorder / double(set.mass),
+                                           double(set.mass));
+}
+
 // A lower bound on a mixed set's expected cost. Moving all of a class to its cheapest leaf costs
 // nothing more, so it is enough to place the classes' masses.
 template <class V>
@@ -94,8 +119,9 @@ V least_expected(const Table<V>& table, Arena& arena, const Prospect<V>& prospec
                  const Subset<V>& set) {
   if (set.mass == 0 || (!prospect.free_leaves && set.classes <= prospect.arity))
     return prospect.free_leaves ? 0 : set.mass * prospect.step(0);
+  const V by_rate = prospect.rates ? least_by_rate(table, prospect, set) : 0;
   if (table.equal_weights && set.one_row_per_class())
-    return table.lightest * prospect.least_total(set.classes);
+    return std::max(by_rate, table.lightest * prospect.least_total(set.classes));
   const Arena::Scope scope(arena);
   const std::span<V> masses = rising_class_masses(table, arena, set);
   if (prospect.free_leaves) {
@@ -109,7 +135,8 @@ V least_expected(const Table<V>& table, Arena& arena, const Prospect<V>& prospec
   // Path cost is convex in length, so the mean cost is at least the cost of the mean length.
   const V depth = huffman_depth(masses, prospect.arity);
   const auto steps = size_t(depth / set.mass);
-  return set.mass * prospect.path(steps) + (depth % set.mass) * prospect.step(steps);
+  return std::max(by_rate,
+                  set.mass * prospect.path(steps) + (depth % set.mass) * prospect.step(steps));
 }
 
 }  // namespace dfep

@@ -43,9 +43,9 @@ class Crew {
   }
 
   // These two may be called from any thread.
-  void stop() { stopped_ = shared_.halt = true; }
-  bool stopped() const { return stopped_; }
-  void resume() { stopped_ = shared_.halt = false; }
+  void stop() { shared_.stopped = true; }
+  bool stopped() const { return shared_.stopped; }
+  void resume() { shared_.stopped = false; }
 
   // Sets up the aids that the work so far has shown to be worth their price.
   void equip() {
@@ -76,7 +76,7 @@ class Crew {
       } catch (...) {
         own_failure = std::current_exception();
       }
-      shared_.halt = true;
+      shared_.round_over = true;
       const std::lock_guard guard(mutex_);
       if (own && !answer) answer = own;
       if (own_failure) failure = own_failure;
@@ -90,8 +90,7 @@ class Crew {
       }
       work(0);
     }
-    shared_.halt = false;
-    if (stopped_) shared_.halt = true;
+    shared_.round_over = false;
     if (failure) std::rethrow_exception(failure);
     return answer;
   }
@@ -121,7 +120,8 @@ class Crew {
     const Arena::Scope scope(worker.arena);
     Subset<V> root{rows_};
     measure(table(), root);
-    const Task<V> task{root, probe.limits, probe.cutoff, Prospect<V>::of(table())};
+    const Task<V> task{root, probe.limits, probe.cutoff,
+                       Prospect<V>::of(table(), shared_.rates ? &*shared_.rates : nullptr)};
     std::optional<decltype(on_worst(worker, task))> result;
     try {
       result.emplace(probe.objective == Objective::worst ? on_worst(worker, task)
@@ -136,7 +136,6 @@ class Crew {
   std::vector<Row> rows_;
   std::deque<Worker<V>> workers_;
   std::mutex mutex_;
-  std::atomic<bool> stopped_{false};
 };
 
 }  // namespace dfep

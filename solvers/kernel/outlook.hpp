@@ -56,6 +56,18 @@ struct Task {
   Prospect<V> prospect;
 };
 
+// The counting bound of a mixed set.
+template <Objective objective, class V>
+V first_bound(Worker<V>& worker, const Task<V>& task) {
+  if constexpr (objective == Objective::expected)
+    return worker.rules.code_bound
+               ? least_expected(worker.table, worker.arena, task.prospect, task.set)
+               : 0;
+  if (!worker.rules.code_bound) return task.limits.depth > 0 ? 0 : infinite<V>;
+  const bool fits = task.prospect.least_depth(task.set.classes) <= task.limits.depth;
+  return fits ? task.prospect.least_worst(task.set.classes) : infinite<V>;
+}
+
 // The counting bound for the worst cost below a first test whose largest part has these classes.
 template <class V>
 V least_worst_below(const Rules& rules, const Task<V>& task, Count classes) {

@@ -29,7 +29,7 @@ class Structure {
         set, part_of, [&](Row row) { return table.classes[row]; }, [](Count) { return V{-1}; });
     std::unordered_map<Word, Count> by_hash;
     for (Test test = 0; test < table.tests; ++test) {
-      worker.tick(4 * size_);
+      worker.tick_past_round(4 * size_);
       const Column cells = table.column(test);
       const Word hash = add_column(
           set, part_of, [&](Row row) { return cells[row]; },
@@ -57,7 +57,7 @@ class Structure {
   void refine(Colouring& colouring) const {
     std::vector<Word> sums, gathered(size_);
     for (size_t before = 0, now = count_distinct(colouring.rows); now > before;) {
-      worker_.tick(parts_.size() * 2);
+      worker_.tick_past_round(parts_.size() * 2 + 80 * size_);
       std::ranges::fill(gathered, 0);
       const Word* price_colour = price_colours_.data();
       for (size_t column = 0; column < columns(); ++column) {

@@ -41,10 +41,11 @@ class Schedule {
     const Word first_work = crew_.work();
     if (goal_.limits.binding() && !for_worst() && upper_ >= huge<V>) find_any_tree();
     if (open()) seek(upper_, 1, unbounded_work);
+    if (open()) seek(lower_ + 1, 0, 100'000 + (crew_.work() - first_work) / 2);
     Word allowance = crew_.rules().patience ? 100'000 + 2 * (crew_.work() - first_work) : 1000;
     for (; open(); allowance = std::min(2 * allowance, unbounded_work)) {
       crew_.equip();
-      if (crew_.rules().narrow_passes) improve(allowance / (stale_widths_ > 1 ? 8 : 2));
+      if (crew_.rules().narrow_passes) improve(allowance / (stalled_ ? 16 : 4));
       prove(allowance);
       if (allowance > 10'000'000 || !crew_.rules().patience) {
         raise(allowance / 8);
@@ -114,7 +115,7 @@ class Schedule {
     spend(allowance, [&](Word left) {
       const auto found = descend(width_, left);
       if (!found) return false;
-      stale_widths_ = *found ? 0 : stale_widths_ + 1;
+      stalled_ = !*found;
       if (!*found || !for_worst())
         width_ = std::uint16_t(std::min(width_ + (width_ + 1) / 2, 0xffff));
       return width_ < 0xffff;
@@ -145,7 +146,7 @@ class Schedule {
   V expected_ = 0;  // of the last tree
   bool any_tree_will_do_ = false;
   std::uint16_t width_ = 2;
-  int stale_widths_ = 0;
+  bool stalled_ = false;  // the last narrow pass found nothing better
   V leap_ = 0, stride_ = 0;
 };
 

@@ -1,47 +1,17 @@
 // What the threads share, and what each has for itself.
 #pragma once
 
-#include <map>
-
+#include "claim.hpp"
 #include "memo.hpp"
+#include "orbit_cache.hpp"
 #include "packing.hpp"
+#include "rate_bound.hpp"
 #include "splitter.hpp"
 
 namespace dfep {
 
 // Unwinds a search that is out of work or told to stop. All finished results are in the memo.
 struct Halt {};
-
-// The orbits of the tests under the symmetries of the sets that were worth the look.
-class OrbitCache {
- public:
-  explicit OrbitCache(size_t bytes) : room_(bytes) {}
-
-  // An entry is never changed or removed, so the pointer stays good.
-  const std::vector<Test>* find(const Key& key) {
-    if (empty_.load(std::memory_order_relaxed)) return nullptr;
-    const std::lock_guard guard(lock_);
-    for (auto [entry, end] = entries_.equal_range(key.hash); entry != end; ++entry)
-      if (std::ranges::equal(entry->second.first, std::span(key.words, key.length)))
-        return &entry->second.second;
-    return nullptr;
-  }
-
-  void add(const Key& key, const std::vector<Test>& orbits) {
-    const size_t bytes = 160 + key.length * sizeof(Word) + orbits.size() * sizeof(Test);
-    const std::lock_guard guard(lock_);
-    if (bytes > room_) return;
-    room_ -= bytes;
-    entries_.emplace(key.hash, std::pair(std::vector(key.words, key.words + key.length), orbits));
-    empty_ = false;
-  }
-
- private:
-  SpinLock lock_;
-  std::atomic<bool> empty_{true};
-  size_t room_;
-  std::multimap<Word, std::pair<std::vector<Word>, std::vector<Test>>> entries_;
-};
 
 template <class V>
 struct Shared {
@@ -52,18 +22,35 @@ struct Shared {
         may_pack(rules.packing_bound && table.plane_words &&
                  Packing<V>::bytes_needed(table) <= memory / 3),
         memo(memory / 8 * 7 - (may_pack ? Packing<V>::bytes_needed(table) : 0), threads),
-        orbits(memory / 32) {}
+        orbits(memory / 32) {
+    if (rules.rate_bound && !table.level_costs && !table.free_leaves) rates.emplace(table);
+  }
 
   const Rules rules;
   const Loops loops;
   const Table<V> table;
   const bool may_pack;
+  std::optional<Rates> rates;
   std::optional<Packing<V>> packing;
   Memo<V> memo;
   alignas(64) OrbitCache orbits;
-  // Hashes of the tests being tried now. They only steer threads apart, and prove nothing.
-  alignas(64) std::array<std::atomic<Word>, 4096> busy{};
-  alignas(64) std::atomic<bool> halt{false};
+  alignas(64) Claim::Board claims{};
+  alignas(64) std::atomic<bool> round_over{false};
+  std::atomic<bool> stopped{false};
+};
+
+// For a technique that settles some tables at once and is no use on others. It gets a small share
+// of the work, and more each time that it pays off.
+class Account {
+ public:
+  bool has_credit(Word all_work) const { return debt_ < all_work / 16 + 300'000; }
+
+  void record(Word work, bool paid_off) {
+    debt_ = paid_off ? debt_ - std::min(debt_, work / 2) : debt_ + work;
+  }
+
+ private:
+  Word debt_ = 0;
 };
 
 template <class V>
@@ -74,7 +61,14 @@ struct alignas(64) Worker {
   // Work is counted, in units of about a nanosecond, so that one thread repeats itself exactly.
   void tick(Word amount) {
     work += amount;
-    if (work > work_limit || shared.halt.load(std::memory_order_relaxed)) throw Halt{};
+    if (work > work_limit || shared.round_over.load(std::memory_order_relaxed)) throw Halt{};
+    tick_past_round(0);
+  }
+
+  // For work that would be lost if the end of a round cut it off.
+  void tick_past_round(Word amount) {
+    work += amount;
+    if (shared.stopped.load(std::memory_order_relaxed)) throw Halt{};
   }
 
   Shared<V>& shared;
@@ -83,6 +77,7 @@ struct alignas(64) Worker {
   Arena arena;
   Splitter<V> splitter;
   Word work = 0, work_limit = 0, nodes = 0;
+  Account cover_account, symmetry_account;
   std::uint16_t width = 0;  // the most tests to try at a node; 0 tries all
   bool in_company = false;
 };

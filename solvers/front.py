@@ -34,9 +34,9 @@ def tradeoff(
     >>> [(str(p.worst_cost), str(p.expected_cost)) for p in tradeoff(instance).points]
     [('2', '2'), ('3', '17/12')]
     """
-    problem_of(instance)
+    problem = problem_of(instance)
     run = Run(time_limit, threads, memory_limit, progress)
-    name = resolve(method, max_depth=max_depth, threads=threads, memory_limit=memory_limit)
+    name = resolve(method, problem, max_depth=max_depth, threads=threads, memory_limit=memory_limit)
     if name in GREEDY:
         raise InputError(f"the front needs an exact method, and {name} is greedy")
     depth = None if max_depth is None else whole(max_depth, "max_depth")

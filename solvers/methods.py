@@ -2,7 +2,7 @@
 
 import importlib.util
 import logging
-from functools import cache
+from functools import cache, partial
 
 from dfep.models.errors import InputError, SolverError
 from dfep.models.labels import suggestion
@@ -10,6 +10,8 @@ from dfep.models.problem import Problem
 from dfep.solvers.best import Best, Method
 from dfep.solvers.dp import SubsetDp
 from dfep.solvers.greedy import divide_pairs_tree, ec2_tree
+from dfep.solvers.programs.few_tests import FewTests
+from dfep.solvers.programs.program import FORMATS
 
 _BOUNDS = {"max_worst", "max_depth"}
 HONOURED = {
@@ -22,6 +24,11 @@ HONOURED = {
 }
 GREEDY = {"divide-pairs": divide_pairs_tree, "ec2": ec2_tree}
 
+# For `max_tests` on a table too large for an integer program: `milp`'s branching on which tests to
+# keep, with each branch solved by the search.
+BRANCHING = "branching"
+SMALL_MODEL_CELLS = 300
+
 
 class Greedy:
     def __init__(self, name: str) -> None:
@@ -31,21 +38,15 @@ class Greedy:
         best.offer(self.build(best.problem, best.run.check))
 
 
-def resolve(method: str, **options: object) -> str:
+def resolve(method: str, problem: Problem, **options: object) -> str:
     """Return the method to run, having checked that it honours every option that is set."""
     given = {name for name, value in options.items() if value is not None}
     if options.get("threads") == 1:
         given.remove("threads")
     if method == "auto":
-        if "milp_solver" in given:
-            method = "milp"
-        elif given & {"max_tests", "export_model"}:
-            method = "cpsat"
-        elif has_kernel():
-            method = "search"
-        else:
-            _say_kernel_is_missing()
-            method = "dp"
+        method = _choose(problem, given, str(options.get("export_model")))
+        if method in (BRANCHING, "dp"):
+            return method
     if not isinstance(method, str) or method not in HONOURED:
         known = ["auto", *HONOURED]
         raise InputError(f"there is no method {method!r}; {suggestion(str(method), known)}")
@@ -59,6 +60,20 @@ def resolve(method: str, **options: object) -> str:
     return method
 
 
+def _choose(problem: Problem, given: set[str], export_model: str) -> str:
+    if "export_model" in given and "milp_solver" not in given:
+        return "milp" if export_model.endswith(FORMATS["milp"]) else "cpsat"
+    if "milp_solver" in given:
+        return "milp"
+    if "max_tests" in given:
+        small = problem.codes.size <= SMALL_MODEL_CELLS and "memory_limit" not in given
+        return "milp" if small or not has_kernel() else BRANCHING
+    if has_kernel():
+        return "search"
+    _say_kernel_is_missing()
+    return "dp"
+
+
 def open_method(
     name: str, problem: Problem, milp_solver: str | None = None, export_model: str | None = None
 ) -> Method:
@@ -69,6 +84,8 @@ def open_method(
         from dfep.solvers.search import Search
 
         return Search(problem)
+    if name == BRANCHING:
+        return FewTests(partial(open_method, "search"))
     if name == "cpsat":
         from dfep.solvers.cpsat import CpSat
 

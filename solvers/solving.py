@@ -72,6 +72,7 @@ def solve(
     run = Run(time_limit, threads, memory_limit, progress)
     name = resolve(
         method,
+        problem,
         max_worst=max_worst,
         max_depth=max_depth,
         max_tests=max_tests,
@@ -119,6 +120,7 @@ class Solver:
             # The search has a greedy dive of its own, and turns to ours only if that is not enough.
             if self.name not in (*GREEDY, "search"):
                 offer_greedy_trees(best)
+        with suppress(Stopped):
             # The integer programs are a second opinion, so they run even when we are sure.
             if not best.settled or self.name in ("cpsat", "milp"):
                 self.method.improve(best)

@@ -87,7 +87,9 @@ def combine(
         for name, (tree,) in starts.items():
             trees[name], origins[name] = tree, "greedy"
         if starts and not greedy:
-            solved = optimise_each(Solver(instance, resolve("auto"), run), starts)
+            solved = optimise_each(
+                Solver(instance, resolve("auto", instance._problem), run), starts
+            )
         for name, best in solved.items():
             if best.tree is not None and (best.settled or best.tree is not trees[name]):
                 trees[name], origins[name] = best.tree, "exact" if best.settled else "best-found"

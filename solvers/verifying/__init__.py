@@ -67,7 +67,7 @@ def verify(
     rho = checked_rho(rho)
     run = Run(time_limit, threads, None, progress)
     with run.catching_interrupt():
-        solver = Solver(instance, resolve("auto"), run)
+        solver = Solver(instance, resolve("auto", instance._problem), run)
         pairs_tree = ec2 = None
         with suppress(Stopped):
             pairs_tree = divide_pairs_tree(problem, partial(run.check, GRACE_SECONDS))

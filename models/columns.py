@@ -35,6 +35,9 @@ def as_list(values: object, what: str) -> list[Any]:
     unordered_or_text = isinstance(values, str | bytes | Mapping | set | frozenset)
     if unordered_or_text or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0:
         raise InputError(f"{what} must be a list or an array, not {reprlib.repr(values)}")
+    # Python's own scalars are quicker, but a float32 would lose its shortest decimal.
+    if isinstance(values, np.ndarray) and values.dtype.kind in "biuU":
+        return list(values.tolist())
     return list(values)
 
 
@@ -43,7 +46,7 @@ def encode(outcomes: object) -> tuple[int, list[Column]]:
     if hasattr(outcomes, "columns"):
         raise InputError("to read a DataFrame, use Instance.from_frame(frame)")
     if isinstance(outcomes, np.ndarray) and outcomes.ndim == 2 and outcomes.dtype.kind in "biu":
-        return len(outcomes), [_encode_integers(cells) for cells in np.asarray(outcomes).T]
+        return len(outcomes), _encode_integers(np.asarray(outcomes))
     rows = [
         as_list(row, f"row {number} of the outcomes")
         for number, row in enumerate(as_list(outcomes, "the outcomes"), 1)
@@ -55,15 +58,24 @@ def encode(outcomes: object) -> tuple[int, list[Column]]:
     return len(rows), [_encode_cells(cells, number) for number, cells in columns]
 
 
-def _encode_integers(cells: NDArray[Any]) -> Column:
-    cells = np.ascontiguousarray(cells)
-    if len(cells) and cells.min() >= 0 and cells.max() < 2**16:
-        indices = cells.astype(np.intp)
-        present = np.bincount(indices) > 0
-        values, codes = np.flatnonzero(present).astype(cells.dtype), (present.cumsum() - 1)[indices]
-    else:
-        values, codes = np.unique(cells, return_inverse=True)
-    return Column(codes.astype(code_type(len(values))), [(str(v),) for v in values.tolist()])
+def _encode_integers(table: NDArray[Any]) -> list[Column]:
+    if table.size == 0 or table.min() < 0 or (top := int(table.max())) >= 2**16:
+        return [_coded(*np.unique(cells, return_inverse=True)) for cells in table.T]
+    columns = []
+    by_test = np.ascontiguousarray(table.astype(code_type(top + 1)).T)
+    names = np.arange(top + 1).astype(table.dtype)
+    for cells, low, high in zip(by_test, by_test.min(axis=1), by_test.max(axis=1), strict=True):
+        if (low, high) == (0, 1):
+            columns.append(_coded(names[:2], cells))
+        else:
+            present = np.bincount(cells) > 0
+            columns.append(_coded(names[present.nonzero()], (present.cumsum() - 1)[cells]))
+    return columns
+
+
+def _coded(values: NDArray[Any], codes: Codes) -> Column:
+    narrow = codes.astype(code_type(len(values)), copy=False)
+    return Column(narrow, [(str(value),) for value in values.tolist()])
 
 
 def _encode_cells(cells: Sequence[Any], column: int) -> Column:

@@ -30,7 +30,7 @@ def expand(
     arities = [len(column.outcomes) for column in columns]
     codes = np.empty((len(columns), len(owners)), code_type(max(arities, default=1)))
     for test, column in enumerate(columns):
-        position = column.codes[owners]
+        position = column.codes[owners] if sizes else column.codes
         if test not in sizes and arities[test] == len(column.values):
             codes[test] = position  # each value is one outcome, so the codes are the same
             continue

@@ -227,6 +227,8 @@ def _names(given: object, what: str, count: int, prefix: str) -> tuple[str, ...]
     names = as_list(given, what)
     if len(names) != count:
         raise InputError(f"the outcomes call for {count} {what}, but {len(names)} are given")
+    if set(map(type, names)) <= {str, int}:
+        return tuple(map(str, names))
     for number, name in enumerate(names, 1):
         if is_missing(name):
             raise InputError(f"entry {number} of the {what} is missing")

@@ -16,7 +16,9 @@ NAMES_SHOWN = 8
 def merge_rows(codes: Codes) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """Return the first row of each set of equal rows, and the number of the set that each is in."""
     seen: dict[bytes, int] = {}
-    merged = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in codes], np.intp)
+    width = codes.shape[1] * codes.itemsize
+    rows = codes.view(f"V{width}").ravel().tolist() if width else [b""] * len(codes)
+    merged = np.array([seen.setdefault(row, len(seen)) for row in rows], np.intp)
     return np.unique(merged, return_index=True)[1], merged
 
 
@@ -24,12 +26,24 @@ def classify_merged(
     merged: NDArray[np.intp], owners: NDArray[np.intp], classes: Sequence[str]
 ) -> tuple[NDArray[np.intp], list[tuple[str, ...]]]:
     """Return each merged row's class code, and the one or more class names behind each code."""
-    names: list[set[str]] = [set() for _ in range(int(merged.max()) + 1)]
-    for row, owner in zip(merged.tolist(), owners.tolist(), strict=True):
-        names[row].add(classes[owner])
-    leaves: dict[tuple[str, ...], int] = {}
-    codes = [leaves.setdefault(tuple(sorted(group)), len(leaves)) for group in names]
-    return np.array(codes, np.intp), list(leaves)
+    distinct = {name: code for code, name in enumerate(dict.fromkeys(classes))}
+    own = np.fromiter(map(distinct.__getitem__, classes), np.intp, len(classes))[owners]
+    codes = np.empty(int(merged.max()) + 1, np.intp)
+    codes[merged] = own
+    leaves: list[tuple[str, ...]] = [(name,) for name in distinct]
+    mixed = np.isin(merged, merged[codes[merged] != own])
+    if not mixed.any():
+        return codes, leaves
+    names: dict[int, set[str]] = {}
+    for row, owner in zip(merged[mixed].tolist(), owners[mixed].tolist(), strict=True):
+        names.setdefault(row, set()).add(classes[owner])
+    groups: dict[tuple[str, ...], int] = {}
+    for row, group in names.items():
+        codes[row] = groups.setdefault(tuple(sorted(group)), len(leaves) + len(groups))
+    leaves += groups
+    # A class whose rows are all in groups is no class of its own any more.
+    used, codes = np.unique(codes, return_inverse=True)
+    return codes, [leaves[code] for code in used.tolist()]
 
 
 def inseparable_error(

@@ -16,11 +16,16 @@ struct Input {
   std::vector<V> weights;
   std::vector<std::vector<V>> costs;  // [test][outcome]
 
+  template <class Visit>
+  auto with_row(size_t row, Visit visit) const {
+    const size_t start = row * costs.size();
+    if (code_bytes == 1) return visit(static_cast<const Byte*>(codes) + start);
+    if (code_bytes == 2) return visit(static_cast<const std::uint16_t*>(codes) + start);
+    return visit(static_cast<const Count*>(codes) + start);
+  }
+
   Count code(size_t row, size_t test) const {
-    const size_t cell = row * costs.size() + test;
-    if (code_bytes == 1) return static_cast<const Byte*>(codes)[cell];
-    if (code_bytes == 2) return static_cast<const std::uint16_t*>(codes)[cell];
-    return static_cast<const Count*>(codes)[cell];
+    return with_row(row, [test](const auto* cells) { return Count(cells[test]); });
   }
 };
 

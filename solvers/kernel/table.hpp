@@ -59,7 +59,7 @@ struct Table {
     lay_bytes(input);
     test_words = words_for(tests);
     const bool few_outcomes = arity <= 4 || (arity <= 16 && arity * test_words <= 32);
-    if (rules.bit_planes && few_outcomes && !free_leaves) lay_planes();
+    if (rules.bit_planes && few_outcomes && !free_leaves) lay_planes(choose_loops(rules));
   }
 
   Column column(Test test) const {
@@ -116,24 +116,34 @@ struct Table {
     stride = (tests + lane_count - 1) / lane_count * lane_count;
     bytes.resize(rows * stride);
     free_tests.resize(free_leaves ? rows : 0);
-    for (Row row = 0; row < rows; ++row)
-      for (Test test = 0; test < tests; ++test) {
-        const Count code = input.code(input_rows[row], input_tests[test]);
-        bytes[row * stride + test] = Byte(code);
-        if (free_leaves && costs[test][code] == 0) free_tests[row].push_back(test);
-      }
+    const std::span<const Test> sources = input_tests;
+    for (Row row = 0; row < rows; ++row) {
+      Byte* cell = &bytes[row * stride];
+      input.with_row(input_rows[row], [&](const auto* codes) {
+        for (Test source : sources) *cell++ = Byte(codes[source]);
+        for (Test test = 0; free_leaves && test < tests; ++test)
+          if (costs[test][codes[sources[test]]] == 0) free_tests[row].push_back(test);
+      });
+    }
     wide_columns.resize(tests);
     for (Test test = 0; test < tests; ++test)
       if (costs[test].size() > 256)
         for (Row row : input_rows) wide_columns[test].push_back(input.code(row, input_tests[test]));
   }
 
-  void lay_planes() {
+  void lay_planes(const Loops& loops) {
     plane_words = (arity * test_words + 1) & ~size_t{1};
     planes.resize(rows * plane_words);
-    for (Row row = 0; row < rows; ++row)
-      for (Test test = 0; test < tests; ++test)
-        set_bit(&planes[row * plane_words + bytes[row * stride + test] * test_words], test);
+    std::vector<Word> at_most(test_words), below(test_words);
+    for (Row row = 0; row < rows; ++row) {
+      std::ranges::fill(below, 0);
+      for (Count outcome = 0; outcome < arity; ++outcome, below.swap(at_most)) {
+        loops.bytes_at_most(&bytes[row * stride], stride, Byte(outcome), at_most.data());
+        if (tests % 64) at_most.back() &= (Word{1} << tests % 64) - 1;
+        for (size_t word = 0; word < test_words; ++word)
+          planes[row * plane_words + outcome * test_words + word] = at_most[word] & ~below[word];
+      }
+    }
   }
 };
 

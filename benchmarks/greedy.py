@@ -1,6 +1,6 @@
 """Time and peak memory of the greedy methods, CombineTrees and the evaluator.
 
-    python benchmarks/greedy.py [--objects 10000 100000] [--shapes own-class wide deep]
+    python -m benchmarks.greedy [--objects 10000 100000] [--shapes own-class wide deep]
 
 Each table gets a process of its own. Its peak memory is that of the whole process, with the
 instance, so it never falls from one step to the next. "Gap" is the longest stretch in which a
@@ -9,14 +9,13 @@ greedy method could not have been stopped.
 
 import argparse
 import itertools
-import multiprocessing
-import resource
-import sys
 import time
+from collections.abc import Callable
 
 import numpy as np
 
 import dfep
+from benchmarks.isolation import isolated, peak_mib
 from dfep.solvers.greedy import divide_pairs_tree, ec2_tree
 
 TESTS = 100
@@ -44,13 +43,9 @@ def make_instance(shape: str, objects: int) -> dfep.Instance:
     return dfep.Instance(cells, classes, rng.dirichlet(np.ones(objects)), costs, ambiguous="group")
 
 
-def peak_mib() -> float:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (2**20 if sys.platform == "darwin" else 2**10)
-
-
-def measure(shape: str, objects: int) -> None:
+def measure(ready: Callable[[], None], shape: str, objects: int) -> None:
     instance = make_instance(shape, objects)
+    ready()
 
     def report(step: str, moments: list[float], tree: dfep.Tree) -> None:
         moments.append(time.perf_counter())
@@ -87,8 +82,7 @@ def main() -> None:
     )
     for shape in arguments.shapes:
         for objects in [SQUARE[shape]] if shape in SQUARE else arguments.objects:
-            with multiprocessing.get_context("spawn").Pool(1) as pool:
-                pool.apply(measure, (shape, objects))
+            isolated(measure, (shape, objects))
 
 
 if __name__ == "__main__":

@@ -1,11 +1,15 @@
 """Measuring one call in a process of its own."""
 
 import multiprocessing
+import re
 import resource
 import sys
+from pathlib import Path
 
 
 def peak_mib():
+    if sys.platform == "linux":  # where ru_maxrss would count the parent's peak too
+        return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 2**10
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak / (2**20 if sys.platform == "darwin" else 2**10)
 

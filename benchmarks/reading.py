@@ -1,20 +1,18 @@
 """Time the table reader, and show that its time and memory grow linearly.
 
-Run as `python benchmarks/reading.py`. Each table is read in a fresh process.
+Run as `python -m benchmarks.reading`. Each table is read in a fresh process.
 """
 
 import argparse
-import resource
-import sys
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 import dfep
+from benchmarks.isolation import isolated, peak_mib
 
 WORDS = np.array(["yes", "no", "low", "medium", "high"])
 
@@ -28,14 +26,10 @@ def write_random_table(path: Path, rows: int, tests: int) -> None:
             print(f"item {row},class {row % 50},{rng.random():.6f},{cells}", file=file)
 
 
-def peak_mib() -> float:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (2**20 if sys.platform == "darwin" else 2**10)
-
-
-def measure(path: Path) -> tuple[float, float]:
+def measure(ready: Callable[[], None], path: Path) -> tuple[float, float]:
     """Return the seconds that reading takes, and the MiB by which it raises the peak memory."""
     read_table = dfep.read_table
+    ready()
     before, start = peak_mib(), time.perf_counter()
     read_table(path)
     return time.perf_counter() - start, peak_mib() - before
@@ -52,8 +46,7 @@ def main() -> None:
         path = Path(folder, "table.csv")
         for rows in arguments.rows:
             write_random_table(path, rows, arguments.tests)
-            with ProcessPoolExecutor(1, get_context("spawn")) as process:
-                seconds, memory = process.submit(measure, path).result()
+            seconds, memory = isolated(measure, (path,))
             cells = rows * arguments.tests
             print(
                 f"| {rows:,} | {arguments.tests:,} | {path.stat().st_size / 2**20:.0f} "

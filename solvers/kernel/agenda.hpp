@@ -82,6 +82,8 @@ class Agenda {
     const bool earned = before - first_work_ >= price &&
                         (set_.level == 0 || worker_.symmetry_account.has_credit(before));
     if (worker_.rules.patience && !earned) return;
+    const Room::Loan loan(worker_.shared.symmetry_room, symmetry_bytes(worker_.table, set_.size()));
+    if (!loan) return;
     const std::vector<Test> orbits = find_orbits(worker_, set_);
     worker_.shared.orbits.add(set_.key, orbits);
     Test* copy = worker_.arena.template take<Test>(orbits.size());

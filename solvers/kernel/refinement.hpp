@@ -23,6 +23,7 @@ class Structure {
 
   Structure(Worker<V>& worker, const Subset<V>& set) : worker_(worker), size_(set.size()) {
     const Table<V>& table = worker.table;
+    parts_.reserve((table.tests + 1) * size_);
     for (Row row : set.rows) weights_.push_back(table.weights[row]);
     std::vector<Count> part_of(std::max(table.arity, table.rows));
     add_column(

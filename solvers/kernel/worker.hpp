@@ -6,12 +6,20 @@
 #include "orbit_cache.hpp"
 #include "packing.hpp"
 #include "rate_bound.hpp"
+#include "room.hpp"
 #include "splitter.hpp"
 
 namespace dfep {
 
 // Unwinds a search that is out of work or told to stop. All finished results are in the memo.
 struct Halt {};
+
+// The most memory that looking for the symmetries of a set takes: mostly the set's own table.
+template <class V>
+size_t symmetry_bytes(const Table<V>& table, size_t rows) {
+  const size_t prices = std::min<size_t>(rows, table.arity) * (sizeof(V) + sizeof(Word));
+  return (table.tests + 1) * (2 * rows + prices + 128) + 256 * rows + sizeof(Count) * table.rows;
+}
 
 template <class V>
 struct Shared {
@@ -21,7 +29,10 @@ struct Shared {
         table(input, rules),
         may_pack(rules.packing_bound && table.plane_words &&
                  Packing<V>::bytes_needed(table) <= memory / 3),
-        memo(memory / 8 * 7 - (may_pack ? Packing<V>::bytes_needed(table) : 0), threads),
+        symmetry_room(std::min(threads * symmetry_bytes(table, table.rows), memory / 5 * 2)),
+        memo(memory / 8 * 7 - symmetry_room.size() -
+                 (may_pack ? Packing<V>::bytes_needed(table) : 0),
+             threads),
         orbits(memory / 32) {
     if (rules.rate_bound && !table.level_costs && !table.free_leaves) rates.emplace(table);
   }
@@ -32,6 +43,7 @@ struct Shared {
   const bool may_pack;
   std::optional<Rates> rates;
   std::optional<Packing<V>> packing;
+  Room symmetry_room;
   Memo<V> memo;
   alignas(64) OrbitCache orbits;
   alignas(64) Claim::Board claims{};

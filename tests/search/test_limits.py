@@ -24,6 +24,14 @@ def test_evicting_changes_no_optimum(goal, threads):
     assert roomy.session.evictions() == 0 < cramped.session.evictions()
 
 
+def test_the_search_for_symmetries_counts_toward_the_memory_limit():
+    game = dfep.families.mastermind(4, 5)
+    searches = {limit: bare_search(game, ["patience"]) for limit in (1, 64)}
+    answers = {outcome(searches[mib], game, Goal("worst"), memory_limit=mib) for mib in searches}
+    assert len(answers) == 1
+    assert searches[1].session.nodes() > searches[64].session.nodes()
+
+
 @pytest.mark.parametrize("threads", [1, 2, 7])
 def test_mastermind_on_any_number_of_threads(threads):
     result = dfep.solve(dfep.families.mastermind(4, 4), threads=threads)

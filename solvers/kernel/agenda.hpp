@@ -74,12 +74,12 @@ class Agenda {
     return false;
   }
 
-  // Looks only once the node has cost about as much as the look will.
+  // Looks only once the node has cost about a third of what the look will.
   void consider_symmetry() {
     if (!may_be_symmetric_ || orbits_ || (is_shared() && recall_orbits())) return;
     const Word before = worker_.work,
                price = 20'000 + Word{40} * set_.size() * (worker_.table.tests + 40);
-    const bool earned = before - first_work_ >= price &&
+    const bool earned = before - first_work_ >= price / 3 &&
                         (set_.level == 0 || worker_.symmetry_account.has_credit(before));
     if (worker_.rules.patience && !earned) return;
     const Room::Loan loan(worker_.shared.symmetry_room, symmetry_bytes(worker_.table, set_.size()));

@@ -61,7 +61,7 @@ def dl85(cells, classes, depth):
     for limit in depths_to_try(classes):
         model = pydl85.DL85Classifier(max_depth=limit, max_error=1)
         model.fit(cells, classes)
-        if model.tree_ is not None:
+        if model.tree_ is not None and model.error_ == 0:  # at depth 2 it ignores max_error
             return model.tree_, expand
 
 

@@ -1,5 +1,7 @@
 """How far the integer programs reach on random binary tables with unequal costs and weights.
 
+    python -m benchmarks.programs [--methods cpsat] [--sizes 20x10 30x12] [--seeds 5]
+
 Prints a Markdown table. Every answer is checked against `search`, or `dp` without the kernel.
 """
 
@@ -12,10 +14,10 @@ import dfep
 from dfep.solvers.methods import open_method
 
 SIZES = {
-    ("cpsat", "worst"): ["25x10", "32x12"],
-    ("cpsat", "expected"): ["16x8", "18x9"],
-    ("milp", "worst"): ["30x10", "60x12"],
-    ("milp", "expected"): ["30x10", "60x12"],
+    ("cpsat", "worst"): ["25x10", "32x12", "48x14"],
+    ("cpsat", "expected"): ["16x8", "18x9", "25x10"],
+    ("milp", "worst"): ["30x10", "60x12", "100x14"],
+    ("milp", "expected"): ["30x10", "60x12", "100x14"],
 }
 FEW_CLASSES = 3
 

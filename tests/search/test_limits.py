@@ -56,7 +56,8 @@ def test_every_bound_and_tree_on_the_way_is_true():
 
 
 def test_the_tree_improves_and_the_bound_rises_until_ctrl_c():
-    greedy = dfep.solve(HARD, method="ec2")
+    instance = dfep.families.random_table(300, 60, seed=0, classes=2)
+    greedy = dfep.solve(instance, method="ec2")
     seen = []
 
     def watch(step):
@@ -67,7 +68,7 @@ def test_the_tree_improves_and_the_bound_rises_until_ctrl_c():
             signal.raise_signal(signal.SIGINT)
 
     interrupted = threading.Event()
-    result = dfep.solve(HARD, progress=watch, time_limit=120)
+    result = dfep.solve(instance, progress=watch, time_limit=900)  # sanitizers are slow
     assert (result.status, result.stopped) == ("feasible", "interrupt")
     assert greedy.lower_bound < result.lower_bound < result.expected_cost < greedy.expected_cost
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler

@@ -1,4 +1,4 @@
-"""How well a solve keeps its time limit, its memory limit and Ctrl-C, on tables too hard to finish.
+"""How well a solve keeps its time limit, its memory limit and Ctrl-C, on hard tables.
 
     python -m benchmarks.limits [--seconds 0.5 3] [--memory-limit MIB] [--only PATTERN]
 

@@ -11,6 +11,7 @@ from dfep.solvers.best import Goal
 from tests.search.harness import bare_search, outcome
 
 HARD = dfep.families.random_table(1500, 60, seed=0, classes=2)
+SMALL_BUT_HARD = dfep.families.random_table(300, 60, seed=0, classes=2)
 MEDIUM = dfep.families.random_table(130, 20, seed=0, classes=2)
 
 
@@ -41,10 +42,9 @@ def test_mastermind_on_any_number_of_threads(threads):
 @pytest.mark.parametrize("method", ["search", "dp"])
 @pytest.mark.parametrize("minimize", ["expected", "worst", "worst-then-expected"])
 def test_a_time_limit_gives_a_tree_and_an_honest_status(method, minimize):
-    instance = dfep.families.random_table(300, 60, seed=0, classes=2)
-    result = dfep.solve(instance, minimize, method=method, time_limit=0.3)
+    result = dfep.solve(SMALL_BUT_HARD, minimize, method=method, time_limit=0.3)
     assert (result.status, result.stopped) == ("feasible", "time")
-    assert dfep.evaluate(instance, result.tree).expected_cost == result.expected_cost
+    assert dfep.evaluate(SMALL_BUT_HARD, result.tree).expected_cost == result.expected_cost
     assert 0 < result.lower_bound < result.worst_cost
 
 
@@ -56,8 +56,7 @@ def test_every_bound_and_tree_on_the_way_is_true():
 
 
 def test_the_tree_improves_and_the_bound_rises_until_ctrl_c():
-    instance = dfep.families.random_table(300, 60, seed=0, classes=2)
-    greedy = dfep.solve(instance, method="ec2")
+    greedy = dfep.solve(SMALL_BUT_HARD, method="ec2")
     seen = []
 
     def watch(step):
@@ -68,7 +67,7 @@ def test_the_tree_improves_and_the_bound_rises_until_ctrl_c():
             signal.raise_signal(signal.SIGINT)
 
     interrupted = threading.Event()
-    result = dfep.solve(instance, progress=watch, time_limit=900)  # sanitizers are slow
+    result = dfep.solve(SMALL_BUT_HARD, progress=watch, time_limit=900)  # sanitizers are slow
     assert (result.status, result.stopped) == ("feasible", "interrupt")
     assert greedy.lower_bound < result.lower_bound < result.expected_cost < greedy.expected_cost
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
